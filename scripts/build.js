@@ -1,0 +1,23 @@
+// Compiles src/ into dist/: the Node code, then the dashboard's browser code and static files.
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, rmSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+function compile(project) {
+  const tsc = ['node_modules/typescript/bin/tsc', '--project', project];
+  // Diagnostics go to stderr, since `npm pack` prints its result on stdout.
+  const { status } = spawnSync(process.execPath, tsc, { stdio: ['ignore', 2, 2] });
+  if (status !== 0) process.exitCode = 1;
+}
+
+rmSync('dist', { recursive: true, force: true });
+compile('.');
+if (existsSync('src/admin/dashboard')) {
+  compile('src/admin/dashboard');
+  cpSync('src/admin/dashboard', 'dist/admin/dashboard', {
+    recursive: true,
+    filter: (path) => !/\.ts$|tsconfig\.json$/.test(path),
+  });
+}

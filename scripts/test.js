@@ -1,0 +1,26 @@
+// Runs test/**/*.test.js, or those whose path contains an argument. Node 20 has no globs in --test.
+import { spawnSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+
+const filters = process.argv.slice(2);
+const files = readdirSync('test', { recursive: true })
+  .map((name) => join('test', name))
+  .filter((path) => path.endsWith('.test.js') && !path.startsWith(join('test', 'fixtures')))
+  .filter((path) => filters.length === 0 || filters.some((filter) => path.includes(filter)))
+  .sort();
+
+if (files.length === 0) {
+  console.error(`No test file matches ${filters.join(', ')}.`);
+  process.exit(1);
+}
+
+const flags = [
+  '--test',
+  '--test-reporter=spec',
+  '--test-timeout=240000',
+  `--test-concurrency=${availableParallelism() + 1}`,
+];
+const { status } = spawnSync(process.execPath, [...flags, ...files], { stdio: 'inherit' });
+process.exit(status ?? 1);
