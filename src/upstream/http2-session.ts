@@ -1,0 +1,31 @@
+import http2, { type ClientHttp2Session } from 'node:http2';
+import type { Socket } from 'node:net';
+import { LIMITS } from '../exchange/limits.js';
+
+/** The default of 64 KiB in flight would cap a distant origin at under 1 MB a second. */
+const STREAM_WINDOW = 1024 * 1024;
+const SESSION_WINDOW = 16 * STREAM_WINDOW;
+
+/** Starts HTTP/2 on a socket that is already connected. */
+export function openSession(socket: Socket): ClientHttp2Session {
+  // Each request names its own scheme and authority, so this URL is never used.
+  const session = http2.connect('http://origin.invalid', {
+    createConnection: () => socket,
+    settings: {
+      enablePush: false,
+      initialWindowSize: STREAM_WINDOW,
+      maxHeaderListSize: LIMITS.headerBytes,
+    },
+    // A field counts for at least 32 bytes (RFC 9113, 6.5.2), so the size is the only limit.
+    maxHeaderListPairs: LIMITS.headerBytes / 32,
+    maxSendHeaderBlockLength: 2 * LIMITS.headerBytes,
+    // In MB. Past this Node resets new streams, and by default ten uploads at once can get there.
+    maxSessionMemory: 1024,
+  });
+  // Its streams hear of every error.
+  session.on('error', () => {});
+  session.once('remoteSettings', () => {
+    if (!session.destroyed) session.setLocalWindowSize(SESSION_WINDOW);
+  });
+  return session;
+}

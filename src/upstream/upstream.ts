@@ -1,0 +1,116 @@
+import type { Duplex } from 'node:stream';
+import type { LiveRequest, LiveResponse, Origin } from '../exchange/live.js';
+import type { Settings } from '../options/settings.js';
+import { Call, type Setback } from './call.js';
+import { Dialer, type DialSettings, type Route } from './dialer.js';
+import { stopped } from './failures.js';
+import { sendHttp1 } from './http1.js';
+import { sendHttp2 } from './http2.js';
+import { type Outgoing, toOutgoing } from './outgoing.js';
+import { type Connection, Pool } from './pool.js';
+import { loadTlsContext, type TlsFiles } from './tls-context.js';
+
+const MAX_ATTEMPTS = 5;
+const IDEMPOTENT = new Set(['GET', 'HEAD', 'PUT', 'DELETE', 'OPTIONS', 'TRACE', 'QUERY']);
+
+export type UpstreamSettings = DialSettings & TlsFiles;
+
+/** The live responder: the only part that talks to origins. */
+export class Upstream {
+  readonly #dialer: Dialer;
+  readonly #pool: Pool;
+  readonly #timeoutMs: Settings['upstreamTimeout'];
+  readonly #calls = new Set<Call>();
+
+  /** `ownPort` is the port that we listen on, if we do, so that nothing is forwarded to it. */
+  static async create(
+    settings: UpstreamSettings,
+    ownPort: () => number | undefined,
+  ): Promise<Upstream> {
+    const dialer = new Dialer(settings, await loadTlsContext(settings), ownPort);
+    return new Upstream(dialer, settings.upstreamTimeout);
+  }
+
+  private constructor(dialer: Dialer, timeoutMs: number) {
+    this.#dialer = dialer;
+    this.#pool = new Pool(dialer);
+    this.#timeoutMs = timeoutMs;
+  }
+
+  readonly request: Origin = async (request) => {
+    request.signal?.throwIfAborted();
+    const outgoing = toOutgoing(request);
+    return outgoing.uri.scheme.startsWith('ws')
+      ? this.#upgrade(outgoing)
+      : this.#exchange(outgoing);
+  };
+
+  /** A plain connection for a tunnel, through the upstream proxy if there is one. */
+  async connect(host: string, port: number): Promise<Duplex> {
+    const { socket } = await this.#dialer.open({ host, port, secure: false, protocol: 'raw' });
+    // One side of a tunnel may finish sending long before the other.
+    socket.allowHalfOpen = true;
+    return socket;
+  }
+
+  /** Ends every connection, and fails whatever is under way. */
+  close(): void {
+    for (const call of this.#calls) call.fail(stopped());
+    this.#dialer.close();
+  }
+
+  async #exchange(outgoing: Outgoing): Promise<LiveResponse> {
+    const { request, uri, type } = outgoing;
+    const { host, port, secure } = uri;
+    // Without TLS there is no ALPN, but gRPC is known to need HTTP/2.
+    const isH2c = !secure && outgoing.duplex && type.startsWith('application/grpc');
+    let protocol: Route['protocol'] = isH2c ? 'h2' : 'any';
+    for (let attempt = 1; ; attempt++) {
+      const route = { host, port, secure, protocol };
+      const connection = await this.#pool.acquire(route, attempt > 1, request.signal);
+      const { session, reused } = connection;
+      const call = this.#start(outgoing, connection.release, (started) =>
+        session ? sendHttp2(started, session, connection) : sendHttp1(started, connection),
+      );
+      try {
+        return await call.response;
+      } catch (error) {
+        if (attempt === MAX_ATTEMPTS || !maySendAgain(request, call.setback, reused)) throw error;
+        if (call.setback === 'needs-http1') protocol = 'http/1.1';
+      }
+    }
+  }
+
+  async #upgrade(outgoing: Outgoing): Promise<LiveResponse> {
+    const { openWebSocket } = await import('./websocket.js');
+    const { host, port, secure } = outgoing.uri;
+    const route = { host, port, secure, protocol: 'http/1.1' } as const;
+    const { socket } = await this.#dialer.open(route, outgoing.request.signal);
+    const drop = (): void => void socket.destroy();
+    return this.#start(outgoing, drop, (call) => openWebSocket(call, socket)).response;
+  }
+
+  /** `giveBack` is for the connection, should the client have left while it was being found. */
+  #start(outgoing: Outgoing, giveBack: Connection['release'], send: (call: Call) => void): Call {
+    const { signal } = outgoing.request;
+    if (signal?.aborted) giveBack();
+    signal?.throwIfAborted();
+    const call = new Call(outgoing, this.#timeoutMs, this.#calls);
+    try {
+      send(call);
+    } catch (error) {
+      call.fail(error);
+    }
+    return call;
+  }
+}
+
+function maySendAgain(
+  request: LiveRequest,
+  setback: Setback | undefined,
+  reused: boolean,
+): boolean {
+  if (setback === undefined || !Buffer.isBuffer(request.body)) return false;
+  // The origin may have closed the connection just as we used it (RFC 9112, 9.3.1).
+  return setback !== 'closed' || (reused && IDEMPOTENT.has(request.method));
+}
