@@ -1,23 +1,28 @@
 import { generateKeyPairSync } from 'node:crypto';
-import { createRequire } from 'node:module';
 import { createSecureContext, type SecureContext } from 'node:tls';
 import { domainToASCII } from 'node:url';
-import type * as lru from 'lru-cache';
 import { DAY, type Issuer, issuerOf, leafCertificate } from './certificate.js';
 import type { CheckedCa } from './check.js';
 
-/** Each holds native memory, which the garbage collector doesn't see. */
-const MAX_LEAVES = 500;
+const MAX_LEAVES = 256;
+/**
+ * A context holds native memory that V8 doesn't count, so evicted ones pile up by the thousand
+ * before a collection frees them. An untouched buffer beside each takes no memory, but is
+ * counted, and brings the collection forward.
+ */
+const BALLAST_BYTES = 256 * 1024;
 const RENEW_AFTER = DAY;
 
 interface Leaf {
   readonly context: SecureContext;
   readonly issuedAt: number;
+  readonly ballast: Buffer;
 }
 
 /** The server certificates of one CA: made on demand, all on one key that never reaches disk. */
 export class Leaves {
-  readonly #cache: lru.LRUCache<string, Leaf>;
+  /** Least recently used first. Loading lru-cache would double the first handshake's cost. */
+  readonly #cache = new Map<string, Leaf>();
   readonly #issuer: Issuer;
   readonly #chain: string;
   // Handshakes sign with this key, and P-256 does so many times faster than RSA.
@@ -28,18 +33,22 @@ export class Leaves {
   });
 
   constructor(ca: CheckedCa) {
-    const { LRUCache } = createRequire(import.meta.url)('lru-cache') as typeof lru;
-    this.#cache = new LRUCache({ max: MAX_LEAVES });
     this.#issuer = issuerOf(ca.certificates[0], ca.key);
     this.#chain = ca.isRoot ? '' : ca.certificates.join('');
   }
 
   contextFor(host: string): SecureContext {
     // By the wall clock, as clients judge it: it runs on while a laptop sleeps, and can be set back.
-    const now = Date.now();
     const known = this.#cache.get(host);
-    if (known && Math.abs(now - known.issuedAt) < RENEW_AFTER) return known.context;
+    const isFresh = known && Math.abs(Date.now() - known.issuedAt) < RENEW_AFTER;
+    const leaf = isFresh ? known : this.#issue(host);
+    this.#cache.delete(host);
+    this.#cache.set(host, leaf);
+    if (this.#cache.size > MAX_LEAVES) this.#cache.delete(this.#cache.keys().next().value ?? '');
+    return leaf.context;
+  }
 
+  #issue(host: string): Leaf {
     const cert = leafCertificate(this.#issuer, certifiedName(host), this.#pair.publicKey);
     // Without `ca`, Node loads all of its root certificates, which a server has no use for.
     const context = createSecureContext({
@@ -47,8 +56,7 @@ export class Leaves {
       cert: cert + this.#chain,
       ca: [],
     });
-    this.#cache.set(host, { context, issuedAt: now });
-    return context;
+    return { context, issuedAt: Date.now(), ballast: Buffer.allocUnsafeSlow(BALLAST_BYTES) };
   }
 }
 
