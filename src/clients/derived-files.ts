@@ -1,0 +1,63 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { existsSync, mkdirSync, mkdtempSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { homedir, tmpdir } from 'node:os';
+import { dirname, isAbsolute, join } from 'node:path';
+import { messageOf, WebReplayError } from '../errors.js';
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+let temporaryDir: string | undefined;
+
+export interface DerivedFile {
+  /** Such as `roots.pem`. */
+  readonly name: string;
+  /** All that the content depends on. */
+  readonly source: string;
+  content(): string | Buffer;
+}
+
+/**
+ * The path of a file made from certificates. It lives in the user's cache, since the CA folder
+ * may be read-only, and is named by its source, so it is made once and never changes.
+ */
+export function derivedFile({ name, source, content }: DerivedFile, env: Environment): string {
+  const digest = createHash('sha256').update(source).digest('hex').slice(0, 16);
+  const place = (dir: string): string => {
+    const path = join(dir, `${digest}-${name}`);
+    if (existsSync(path)) return path;
+    const temporary = `${path}.${randomBytes(6).toString('hex')}.tmp`;
+    writeFileSync(temporary, content(), { mode: 0o644, flush: true });
+    renameSync(temporary, path);
+    return path;
+  };
+  try {
+    return place(privateCacheDir(env));
+  } catch {
+    // Containers often run with no home, or a read-only one.
+  }
+  try {
+    temporaryDir ??= mkdtempSync(join(tmpdir(), 'webreplay-'));
+    return place(temporaryDir);
+  } catch (error) {
+    throw new WebReplayError(
+      `Can't write the certificates that clients will trust (${messageOf(error)}). Point XDG_CACHE_HOME at a writable folder of your own.`,
+    );
+  }
+}
+
+/** Whoever can write here decides what clients trust, so it must be this user alone. */
+function privateCacheDir(env: Environment): string {
+  const base = [env.XDG_CACHE_HOME, env.LOCALAPPDATA].find((path) => path && isAbsolute(path));
+  const dir = join(base ?? join(env.HOME || homedir(), '.cache'), 'webreplay');
+  mkdirSync(dir, { recursive: true, mode: 0o700 });
+  const uid = process.getuid?.();
+  if (uid === undefined) return dir;
+
+  const own = statSync(dir);
+  const parent = statSync(dirname(dir));
+  const isOwn = own.uid === uid && (own.mode & 0o022) === 0;
+  const isSticky = (parent.mode & 0o1000) !== 0;
+  const staysOwn = [0, uid].includes(parent.uid) && (isSticky || (parent.mode & 0o002) === 0);
+  if (!isOwn || !staysOwn) throw new WebReplayError(`Others can write to ${dir}.`);
+  return dir;
+}

@@ -1,0 +1,89 @@
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { WebReplayError } from '../errors.js';
+import { derivedFile, type Environment } from './derived-files.js';
+import { javaOptions, javaTrustStore } from './java.js';
+import { certificatesAt, systemRoots } from './roots.js';
+
+const PROXY_VARIABLES = ['HTTP_PROXY', 'HTTPS_PROXY', 'http_proxy', 'https_proxy'];
+/** These outrank a user's .npmrc. */
+const NPM_PROXY_VARIABLES = ['npm_config_proxy', 'npm_config_https_proxy'];
+/** Where the user has set them, these would lead a client to another proxy, or past ours. */
+const RIVAL_PROXY = /^(all_proxy|grpc_proxy|pip_proxy|wss?_proxy|npm_config_(https_)?proxy)$/i;
+const RIVAL_EXCEPTIONS = /^(no_grpc_proxy|npm_config_no_?proxy)$/i;
+
+/** Each of these takes the place of its client's roots, so the bundle must hold those too. */
+const BUNDLE_VARIABLES = [
+  'SSL_CERT_FILE', // OpenSSL, and so Python and Ruby; Go
+  'CURL_CA_BUNDLE',
+  'GIT_SSL_CAINFO',
+  'REQUESTS_CA_BUNDLE',
+  'PIP_CERT',
+  'AWS_CA_BUNDLE',
+  'DENO_CERT',
+  'GRPC_DEFAULT_SSL_ROOTS_FILE_PATH',
+  'npm_config_cafile',
+];
+const RIVAL_BUNDLE = /^(NIX_SSL_CERT_FILE|HTTPLIB2_CA_CERTS|NPM_CONFIG_CAFILE)$/;
+
+const PRELOAD = fileURLToPath(new URL('./node/preload.cjs', import.meta.url));
+const ANY_PRELOAD = /--require "(?:[^"\\]|\\.)*clients[\\/]+node[\\/]+preload\.cjs"/g;
+
+export interface ClientOptions {
+  /** May hold a cassette as its user name, and the token as its password. */
+  readonly proxyUrl: string;
+  readonly caPath: string;
+  /** What the client would have had otherwise. */
+  readonly env?: Environment;
+}
+
+/** The variables to add to an environment, so that its programs use the proxy and trust its CA. */
+export function clientEnvironment(options: ClientOptions): Record<string, string> {
+  const { proxyUrl, env = process.env } = options;
+  const caPath = resolve(options.caPath);
+  const ca = certificatesAt(caPath);
+  if (ca.length === 0) {
+    throw new WebReplayError(
+      `${caPath} holds no certificate. Create the CA with \`webreplay ca\`.`,
+    );
+  }
+
+  const present = (pattern: RegExp) => Object.keys(env).filter((name) => pattern.test(name));
+  const bundleVariables = [...BUNDLE_VARIABLES, ...present(RIVAL_BUNDLE)];
+  const ownBundles = [...new Set(bundleVariables.map((name) => env[name]))];
+  const roots = distinct([...systemRoots(), ...ownBundles.flatMap(certificatesAt), ...ca]);
+  const trustStore = derivedFile(
+    { name: 'roots.p12', source: roots.join(''), content: () => javaTrustStore(roots) },
+    env,
+  );
+  const nodeExtras = distinct([...certificatesAt(env.NODE_EXTRA_CA_CERTS), ...ca]);
+
+  return {
+    ...setAll([...PROXY_VARIABLES, ...NPM_PROXY_VARIABLES, ...present(RIVAL_PROXY)], proxyUrl),
+    ...setAll(['NO_PROXY', 'no_proxy', ...present(RIVAL_EXCEPTIONS)], ''),
+    ...setAll(bundleVariables, bundleOf(roots, env)),
+    NODE_EXTRA_CA_CERTS: nodeExtras.length > ca.length ? bundleOf(nodeExtras, env) : caPath,
+    NODE_OPTIONS: nodeOptions(env.NODE_OPTIONS),
+    JAVA_TOOL_OPTIONS: javaOptions(new URL(proxyUrl), trustStore, env.JAVA_TOOL_OPTIONS),
+  };
+}
+
+/** The path of a PEM file with these certificates. */
+export function bundleOf(certificates: readonly string[], env: Environment): string {
+  const source = certificates.join('');
+  return derivedFile({ name: 'roots.pem', source, content: () => source }, env);
+}
+
+function nodeOptions(existing = ''): string {
+  const preload = `--require "${PRELOAD.replace(/["\\]/g, '\\$&')}"`;
+  return `${preload} ${existing.replace(ANY_PRELOAD, '').trim()}`.trim();
+}
+
+/** Sorted, so that applying the variables twice gives the same files. */
+function distinct(certificates: readonly string[]): string[] {
+  return [...new Set(certificates)].sort();
+}
+
+function setAll(names: readonly string[], value: string): Record<string, string> {
+  return Object.fromEntries(names.map((name) => [name, value]));
+}

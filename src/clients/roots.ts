@@ -1,0 +1,40 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import tls from 'node:tls';
+import { certificatesIn } from '../ca/pem.js';
+
+const SYSTEM_BUNDLES = [
+  '/etc/ssl/certs/ca-certificates.crt', // Debian, Alpine, Arch
+  '/etc/pki/tls/certs/ca-bundle.crt', // Fedora
+  '/etc/ssl/ca-bundle.pem', // openSUSE
+  '/etc/ssl/cert.pem', // macOS, BSD
+];
+
+/** The roots that this machine trusts, in PEM. */
+export function systemRoots(): string[] {
+  for (const path of SYSTEM_BUNDLES) {
+    const roots = certificatesAt(path);
+    if (roots.length > 0) return process.platform === 'darwin' ? [...roots, ...keychain()] : roots;
+  }
+  return [...certificatesIn(tls.rootCertificates.join('\n')), ...keychain()];
+}
+
+/** The certificates in a file or a folder. What can't be read gave its client no trust either. */
+export function certificatesAt(path: string | undefined): string[] {
+  if (!path) return [];
+  try {
+    if (!statSync(path).isDirectory()) return certificatesIn(readFileSync(path, 'utf8'));
+    return readdirSync(path, { withFileTypes: true })
+      .map(({ name }) => join(path, name))
+      .filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile())
+      .flatMap(certificatesAt);
+  } catch {
+    return [];
+  }
+}
+
+/** The stores of macOS and Windows, which Node can read from version 22.15 on. */
+function keychain(): string[] {
+  const { getCACertificates } = tls as { getCACertificates?(type: 'system'): string[] };
+  return certificatesIn(getCACertificates?.('system').join('\n') ?? '');
+}
