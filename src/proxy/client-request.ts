@@ -1,0 +1,34 @@
+import { EMPTY_BODY } from '../exchange/body.js';
+import type { LiveBody, LiveRequest } from '../exchange/live.js';
+import type { HeaderList } from '../exchange/types.js';
+import type { ClientExchange } from './client-exchange.js';
+
+/** A class with getters, so that a plain hit allocates no closure and no signal. */
+export class ClientRequest implements LiveRequest {
+  readonly method: string;
+  readonly body: LiveBody;
+  readonly #exchange: ClientExchange;
+
+  constructor(
+    exchange: ClientExchange,
+    readonly uri: string,
+    readonly headers: HeaderList,
+    readonly cassette: string | undefined,
+  ) {
+    this.method = exchange.method;
+    this.body = exchange.body ?? EMPTY_BODY;
+    this.#exchange = exchange;
+  }
+
+  get signal(): AbortSignal {
+    return this.#exchange.signal;
+  }
+
+  get trailers(): (() => HeaderList | undefined) | undefined {
+    return this.#exchange.body && (() => this.#exchange.requestTrailers());
+  }
+
+  get earlyHints(): (headers: HeaderList) => void {
+    return (headers) => this.#exchange.sendEarlyHints(headers);
+  }
+}

@@ -1,0 +1,66 @@
+import { TLSSocket, type TLSSocketOptions } from 'node:tls';
+import { codeOf, messageOf } from '../errors.js';
+import type { Connection } from './connection.js';
+import type { Context, Hello } from './context.js';
+
+const PREFERRED = ['h2', 'http/1.1', 'http/1.0'];
+
+/** Another protocol is agreed to as well, and then tunnelled. */
+function chooseProtocol({ protocols }: { protocols: string[] }): string | undefined {
+  const plain = protocols.find((name) => /^[\x21-\x7e]+$/.test(name));
+  return PREFERRED.find((name) => protocols.includes(name)) ?? plain;
+}
+
+/** Ends the client's TLS in this process, with a certificate for the name that it will check. */
+export function endTls(
+  context: Context,
+  connection: Connection,
+  host: string,
+  secured: (hello: Hello) => void,
+): void {
+  const { authority } = context.options;
+  let servername: string | undefined;
+  const options: TLSSocketOptions & { ALPNCallback: typeof chooseProtocol } = {
+    isServer: true,
+    secureContext: authority.contextFor(host),
+    ALPNCallback: chooseProtocol,
+    SNICallback(name, done) {
+      try {
+        servername = /^[\w.-]{1,254}$/.test(name) ? name.toLowerCase() : undefined;
+        done(null, servername && servername !== host ? authority.contextFor(servername) : undefined);
+      } catch (error) {
+        done(error as Error);
+      }
+    },
+  };
+  const socket = new TLSSocket(connection.tcp, options);
+  connection.wrap(socket);
+
+  const failed = (error?: Error): void => {
+    socket.off('error', failed).off('end', failed).destroy();
+    explainFailure(context, servername ?? host, error);
+  };
+  socket.on('error', failed).on('end', failed);
+  socket.once('secure', () => {
+    socket.off('error', failed).off('end', failed);
+    secured({ servername, alpn: socket.alpnProtocol || undefined });
+  });
+}
+
+/** Clients show distrust with an alert, with one that OpenSSL can't decrypt, or by hanging up. */
+function explainFailure({ notices, options }: Context, host: string, error?: Error): void {
+  const code = error ? (codeOf(error) ?? '') : 'ECONNRESET';
+  const remedy = `Run it under "webreplay run", or have it trust ${options.authority.certPath} ("webreplay env" prints the variables, "webreplay ca install" covers browsers). For a client that pins certificates, use --bypass ${host}.`;
+  if (/UNKNOWN_CA|CERTIFICATE|DECRYPT|BAD_RECORD_MAC/.test(code)) {
+    notices.warn(`A client of ${host} does not trust the webreplay CA. ${remedy}`, 'distrust');
+  } else if (code === 'ECONNRESET' || code === 'EPIPE') {
+    const cause = 'hung up on the TLS handshake, as one does that does not trust the webreplay CA';
+    notices.warn(`A client of ${host} ${cause}. ${remedy}`, 'hang-up');
+  } else {
+    const cause = code || messageOf(error);
+    notices.warn(
+      `The TLS handshake with a client of ${host} failed (${cause}). Use --bypass ${host} to tunnel it untouched.`,
+      cause,
+    );
+  }
+}
