@@ -4,29 +4,40 @@ import { isToken } from './token.js';
 
 export const CASSETTE_HEADER = 'webreplay-cassette';
 
-/** The user name (in Latin-1, as headers are) and password. A bearer token is a bare password. */
-function splitCredentials(value: string | undefined): [user: string, password: string] | undefined {
-  const [, scheme, text] = /^(basic|bearer) +(.+)$/i.exec(value ?? '') ?? [];
+/** Some clients send no password without a user name, so this one stands for none. */
+const NO_USER = '-';
+
+/**
+ * The user name (in Latin-1, as headers are) and password. A bearer token is a bare password. A
+ * cassette's name may hold colons, so the password gets only as many as the token has.
+ */
+function splitCredentials(value = '', token = ''): { user: string; password: string } | undefined {
+  const [, scheme, text] = /^(basic|bearer) +(.+)$/i.exec(value) ?? [];
   if (text === undefined) return undefined;
-  if (scheme?.toLowerCase() === 'bearer') return ['', text];
-  const pair = Buffer.from(text, 'base64');
-  const colon = pair.includes(':') ? pair.indexOf(':') : pair.length;
-  return [pair.toString('latin1', 0, colon), pair.toString('utf8', colon + 1)];
+  if (scheme?.toLowerCase() === 'bearer') return { user: '', password: text };
+  const pieces = Buffer.from(text, 'base64').toString('latin1').split(':');
+  const password = pieces.splice(Math.max(1, pieces.length - token.split(':').length)).join(':');
+  return { user: pieces.join(':'), password: Buffer.from(password, 'latin1').toString() };
 }
 
 /** Whether an Authorization or Proxy-Authorization value has the token as its password. */
 export function holdsToken(value: string | undefined, token: string): boolean {
-  const credentials = splitCredentials(value);
-  return credentials !== undefined && isToken(credentials[1], token);
+  const credentials = splitCredentials(value, token);
+  return credentials !== undefined && isToken(credentials.password, token);
 }
 
 /** The cassette that a request names by header, or else as the user in its credentials. */
 export function namedCassette(
   fields: IncomingHttpHeaders,
   credentials: string | undefined,
+  token: string | undefined,
 ): string | undefined {
-  const name = fields[CASSETTE_HEADER] || (credentials && splitCredentials(credentials)?.[0]);
-  return name ? decodeName(String(name)) : undefined;
+  const header = fields[CASSETTE_HEADER];
+  if (header) return decodeName(String(header));
+  const user = credentials && splitCredentials(credentials, token)?.user;
+  // A cassette's name is stored and logged, which the token must never be.
+  if (!user || user === NO_USER || user === token) return undefined;
+  return decodeName(user);
 }
 
 /** Clients send a name as UTF-8, as Latin-1 or percent-encoded, depending on what they allow. */

@@ -83,7 +83,8 @@ export class Http1Exchange extends ClientExchange {
     }
     if (hasTrailers || announced) {
       // HTTP/2 allows trailers beside a length. HTTP/1.1 has them only in a chunked body.
-      const chunkable = res.useChunkedEncodingByDefault && !isBodiless(this.method, reply.statusCode);
+      const chunkable =
+        res.useChunkedEncodingByDefault && !isBodiless(this.method, reply.statusCode);
       headers = withoutHeaders(headers, chunkable ? 'content-length' : 'trailer');
     }
     if (connection.closing && connection.activities.size === 1) res.shouldKeepAlive = false;

@@ -41,7 +41,10 @@ function explain(error: Error, headersMs: number): Refusal | undefined {
   }
   if (!code.startsWith('HPE_') || code === 'HPE_INVALID_EOF_STATE') return undefined;
   const reason = error.message.replace(/^Parse Error: /, '');
-  return refusal(400, `The request is not valid HTTP/1.1 (${reason}). Check what the client sends.`);
+  return refusal(
+    400,
+    `The request is not valid HTTP/1.1 (${reason}). Check what the client sends.`,
+  );
 }
 
 /** What the parser lets through, although the origin might read it in another way than we do. */

@@ -50,7 +50,9 @@ export class OpaqueTunnel {
     const { options, notices } = this.context;
     if (options.isOffline()) {
       this.clientSpoke(true);
-      this.#refuse(`Refused traffic to ${this.#name} that is not HTTP, since it can't be replayed.`);
+      this.#refuse(
+        `Refused traffic to ${this.#name} that is not HTTP, since it can't be replayed.`,
+      );
       return;
     }
     try {

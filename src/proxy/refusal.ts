@@ -25,7 +25,7 @@ export function refusal(statusCode: number, sentence: string, extra: HeaderList 
 }
 
 export function proxyChallenge(): Refusal {
-  const sentence = 'This proxy needs its token as the password, as in http://:TOKEN@host:port.';
+  const sentence = 'This proxy needs its token as the password, as in http://-:TOKEN@host:port.';
   return refusal(407, sentence, [['Proxy-Authenticate', 'Basic realm="webreplay"']]);
 }
 
@@ -46,7 +46,10 @@ export function headerLines(headers: HeaderList): string {
 }
 
 /** For a socket that has no response object. */
-export function refuseAndClose(socket: Socket, { statusCode, headers, result, body }: Refusal): void {
+export function refuseAndClose(
+  socket: Socket,
+  { statusCode, headers, result, body }: Refusal,
+): void {
   if (!socket.writable) return;
   const lines = headerLines([...headers, [RESULT_HEADER, result], ['Connection', 'close']]);
   const head = `HTTP/1.1 ${statusCode} ${STATUS_CODES[statusCode]}\r\n${lines}\r\n`;

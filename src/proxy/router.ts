@@ -66,7 +66,7 @@ export class Router {
     const { options } = this.#context;
     const { tunnel, tcp } = exchange.connection;
     let route: Route | Refusal;
-    if (tunnel) route = tunnelled(tunnel, head);
+    if (tunnel) route = tunnelled(tunnel, head, options.settings.token);
     else if (head.target.startsWith('/')) route = this.#direct(exchange.connection, head);
     else route = this.#proxied(head);
     if ('result' in route) return route;
@@ -94,7 +94,7 @@ export class Router {
       destination: toDestination(parts),
       path: requestTarget(parts),
       headers,
-      cassette: namedCassette(fields, credentials),
+      cassette: namedCassette(fields, credentials, token),
       bypassed: this.#context.isBypassed(parts.host, parts.port),
     };
   }
@@ -121,14 +121,14 @@ export class Router {
       destination,
       path: basePath + target,
       headers: withHeader(headers, 'Host', destination.authority),
-      cassette: namedCassette(fields, credentials),
+      cassette: namedCassette(fields, credentials, token),
       bypassed: false,
     };
   }
 }
 
 /** The CONNECT target decides where a request goes, whatever host the request itself names. */
-function tunnelled({ destination, cassette }: Tunnel, head: Head): Route | Refusal {
+function tunnelled({ destination, cassette }: Tunnel, head: Head, token?: string): Route | Refusal {
   let path = head.target;
   if (path === '*') {
     // The absolute form of `OPTIONS *` has no path (RFC 9112, 3.2.4).
@@ -142,7 +142,7 @@ function tunnelled({ destination, cassette }: Tunnel, head: Head): Route | Refus
     destination,
     path,
     headers: head.headers,
-    cassette: namedCassette(head.fields, head.fields['proxy-authorization']) ?? cassette,
+    cassette: namedCassette(head.fields, head.fields['proxy-authorization'], token) ?? cassette,
     bypassed: false,
   };
 }

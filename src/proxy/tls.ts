@@ -27,7 +27,10 @@ export function endTls(
     SNICallback(name, done) {
       try {
         servername = /^[\w.-]{1,254}$/.test(name) ? name.toLowerCase() : undefined;
-        done(null, servername && servername !== host ? authority.contextFor(servername) : undefined);
+        done(
+          null,
+          servername && servername !== host ? authority.contextFor(servername) : undefined,
+        );
       } catch (error) {
         done(error as Error);
       }

@@ -21,7 +21,8 @@ export function openTunnel(context: Context, connection: Connection, req: Incomi
   const credentials = req.headers['proxy-authorization'];
   const target = splitConnectTarget(req.url as string);
   if (connection.tunnel) {
-    const sentence = 'A tunnel inside a tunnel is not supported. Use --upstream-proxy, or --bypass.';
+    const sentence =
+      'A tunnel inside a tunnel is not supported. Use --upstream-proxy, or --bypass.';
     refuseAndClose(socket, refusal(400, sentence));
   } else if (token !== undefined && !holdsToken(credentials, token)) {
     refuseAndClose(socket, proxyChallenge());
@@ -30,7 +31,7 @@ export function openTunnel(context: Context, connection: Connection, req: Incomi
     refuseAndClose(socket, refusal(400, sentence));
   } else {
     const destination = toDestination(target);
-    connection.tunnel = { destination, cassette: namedCassette(req.headers, credentials) };
+    connection.tunnel = { destination, cassette: namedCassette(req.headers, credentials, token) };
     const bypassed = context.isBypassed(target.host, target.port);
     if (bypassed && !isOwnAddress(destination, socket, bound)) {
       void tunnelUntouched(context, connection, target);
@@ -84,7 +85,9 @@ function secure(context: Context, connection: Connection, target: UriParts): voi
   const cassette = connection.tunnel?.cassette;
   connection.tunnel = { destination: toDestination(target, true), cassette };
   try {
-    endTls(context, connection, target.host, (hello) => inspect(context, connection, target, hello));
+    endTls(context, connection, target.host, (hello) =>
+      inspect(context, connection, target, hello),
+    );
   } catch (error) {
     context.notices.warn(`No certificate could be made for ${target.host}: ${messageOf(error)}`);
     connection.destroy();

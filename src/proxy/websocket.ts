@@ -86,7 +86,9 @@ class Handshake extends Http1Exchange {
       for (const [name, value] of onlyValid(headers)) lines.push(`${name}: ${value}`);
       lines.push(`${RESULT_HEADER}: ${reply.result}`);
     });
-    server.on('wsClientError', (error) => refuseAndClose(socket, refusal(400, `${error.message}.`)));
+    server.on('wsClientError', (error) =>
+      refuseAndClose(socket, refusal(400, `${error.message}.`)),
+    );
 
     let peer = VANISHED;
     // ws writes the head as a string. It calls back at once, or never.
