@@ -1,0 +1,96 @@
+import { readFileSync, realpathSync } from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
+import { codeOf } from '../../errors.js';
+import { EMPTY_BODY } from '../../exchange/body.js';
+import { ContentError, within } from '../content-error.js';
+import { type Collection, parseCollection, printCollection } from '../format/collection.js';
+import { MAX_DOCUMENT_BYTES } from '../format/document.js';
+import type { StoreChange } from '../store.js';
+import { replaceFile } from './atomic.js';
+import { diskError } from './disk-errors.js';
+import { stampOf, targetAt } from './entries.js';
+import { withLock } from './lock.js';
+
+/** One file of recordings, which other processes may be changing too. */
+export class CassetteFile {
+  /** As last read whole. */
+  content: Collection = new Map();
+  readonly path: string;
+  readonly #report: (change: StoreChange) => void;
+  #bytes: Buffer = EMPTY_BODY;
+  #batch: { edits: ((draft: Collection) => void)[]; written: Promise<void> } | undefined;
+
+  constructor(path: string, report: (change: StoreChange) => void) {
+    this.path = path;
+    this.#report = report;
+  }
+
+  get stamp(): number {
+    return stampOf(targetAt(this.path));
+  }
+
+  /** Reads the file, and reports how it differs. Unless `mustExist`, none or an empty one is fine. */
+  load(mustExist = false): void {
+    const bytes = within(this.path, () => this.#read(mustExist));
+    const isBlank = bytes.length === 0 && !mustExist;
+    if (bytes.equals(this.#bytes) && (bytes.length > 0 || isBlank)) return;
+    const before = this.content;
+    this.content = isBlank ? new Map() : within(this.path, () => parseCollection(bytes));
+    this.#bytes = bytes;
+    for (const cassette of new Set([...before.keys(), ...this.content.keys()])) {
+      const [old, now] = [before.get(cassette), this.content.get(cassette)];
+      for (const id of new Set([...(old?.keys() ?? []), ...(now?.keys() ?? [])])) {
+        if (old?.get(id)?.text !== now?.get(id)?.text) this.#report({ cassette, id });
+      }
+    }
+  }
+
+  /** Applies `edit` to the newest content. Edits that come together share one write. */
+  async change<T>(edit: (draft: Collection) => T): Promise<T> {
+    let result: T | undefined;
+    this.#batch ??= { edits: [], written: this.#writeBatch() };
+    this.#batch.edits.push((draft) => {
+      result = edit(draft);
+    });
+    await this.#batch.written;
+    return result as T;
+  }
+
+  async #writeBatch(): Promise<void> {
+    await setImmediate();
+    const edits = this.#batch?.edits ?? [];
+    try {
+      // A rename would replace a link instead of the file that it leads to.
+      const path = targetAt(this.path) ? realpathSync(this.path) : this.path;
+      await withLock(`${path}.lock`, () => {
+        this.#batch = undefined;
+        this.load();
+        const draft: Collection = new Map(
+          [...this.content].map(([name, entries]) => [name, new Map(entries)]),
+        );
+        for (const edit of edits) edit(draft);
+        const bytes = within(this.path, () => printCollection(draft));
+        replaceFile(path, bytes);
+        this.content = draft;
+        this.#bytes = bytes;
+      });
+    } catch (error) {
+      if (this.#batch?.edits === edits) this.#batch = undefined;
+      throw diskError('write to', this.path, error);
+    }
+  }
+
+  #read(mustExist: boolean): Buffer {
+    if ((targetAt(this.path)?.size ?? 0) > MAX_DOCUMENT_BYTES)
+      throw new ContentError('this is too large for a cassette file, which holds up to 500 MiB.');
+    try {
+      return readFileSync(this.path);
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT') throw diskError('read', this.path, error);
+      if (!mustExist) return EMPTY_BODY;
+      throw new ContentError(
+        'there is no such file; check the path, or record it with --mode cache.',
+      );
+    }
+  }
+}

@@ -1,0 +1,163 @@
+import { sep } from 'node:path';
+import { isRecordingName, namesIn, stampOf, targetAt } from './entries.js';
+import { FolderEvents } from './folder-events.js';
+import { Pace } from './pace.js';
+
+/** Up to this many files, looking at all of them costs less than a request does. */
+const SMALL_FOLDER = 256;
+/** Only Linux queues an event before the call that caused it returns. */
+const EVENTS_ARE_PROMPT = process.platform === 'linux';
+
+/**
+ * Notices what others change in one folder, in three ways: by the system's events; by the folder's
+ * own date, which shows in one call that a name came or went with no event; and by a slow `rescan`.
+ */
+export class FolderTracker {
+  readonly #dir: string;
+  readonly #report: (name: string) => void;
+  readonly #events: FolderEvents;
+  readonly #stamps = new Map<string, number>();
+  /** Recordings that could not be read for want of another file, and how that file was then. */
+  readonly #waiting = new Map<string, { path: string; stamp: number }>();
+  #isWatching = false;
+  #watchedInode: number | undefined;
+  #folderStamp = 0;
+  /** Whether events have told of others' work since `#folderStamp` was taken. */
+  #othersHeard = false;
+  #scans: Promise<void> = Promise.resolve();
+
+  constructor(dir: string, report: (name: string) => void) {
+    this.#dir = dir;
+    this.#report = report;
+    this.#events = new FolderEvents(dir, () => this.#applyEvents());
+  }
+
+  /** Call it before the folder is read. */
+  begin(): void {
+    this.#folderStamp = stampOf(targetAt(this.#dir));
+  }
+
+  /** `isFresh` says that the folder is about to be read, so that nothing has been missed. */
+  watch(isFresh: boolean): void {
+    if (this.#isWatching) return;
+    this.#isWatching = true;
+    this.#restartEvents();
+    if (!isFresh) this.rescan().catch(() => {});
+  }
+
+  unwatch(): void {
+    this.#isWatching = false;
+    this.#events.stop();
+  }
+
+  /** Notes how a file was when it was listed. */
+  saw(name: string, stamp: number): void {
+    if (stamp === 0) this.#stamps.delete(name);
+    else this.#stamps.set(name, stamp);
+  }
+
+  /** Has `name` reported when the file at `path` changes. */
+  waitFor(name: string, path: string): void {
+    this.#waiting.set(name, { path, stamp: stampOf(targetAt(path)) });
+  }
+
+  /** Runs a change of our own, which returns the name that it touched, so that it is not reported. */
+  own(change: () => string): string {
+    const wasCurrent = stampOf(targetAt(this.#dir)) === this.#folderStamp;
+    const name = change();
+    this.saw(name, this.#stampNow(name));
+    if (wasCurrent) this.#folderStamp = stampOf(targetAt(this.#dir));
+    return name;
+  }
+
+  /** Reports what has changed. It takes constant time, unless others made changes with no event. */
+  async sync(isThorough = false): Promise<void> {
+    await this.#events.drain();
+    this.#applyEvents();
+    this.#checkWaiting();
+    const folder = targetAt(this.#dir);
+    const isSmall = this.#stamps.size <= SMALL_FOLDER;
+    if (this.#isWatching && folder?.ino !== this.#watchedInode) return this.rescan();
+
+    const stamp = stampOf(folder);
+    if (stamp !== this.#folderStamp) {
+      if (!this.#othersHeard) {
+        // The change may have come between the last events and the look at the folder.
+        await this.#events.drain();
+        this.#applyEvents();
+      }
+      if (!(this.#othersHeard && EVENTS_ARE_PROMPT)) return this.#scan(isSmall || isThorough);
+      this.#folderStamp = stamp;
+      this.#othersHeard = false;
+    } else if (folder && !this.#events.heard && (isSmall || isThorough)) {
+      // Dates move in ticks, so one change can hide behind another in the same tick.
+      return this.#scan(false);
+    }
+    await this.#scans;
+  }
+
+  /** Looks at every file, which also finds edits in place that came with no event. */
+  rescan(): Promise<void> {
+    if (this.#isWatching && targetAt(this.#dir)?.ino !== this.#watchedInode) this.#restartEvents();
+    this.#checkWaiting();
+    return this.#scan(true);
+  }
+
+  #restartEvents(): void {
+    this.#watchedInode = targetAt(this.#dir)?.ino;
+    this.#events.start();
+  }
+
+  #applyEvents(): void {
+    const { names, incomplete } = this.#events.take();
+    for (const [name, wasWritten] of names) {
+      // Our own files are written under another name, so this is an edit even if the stamp holds.
+      const isEdit = wasWritten && EVENTS_ARE_PROMPT;
+      if (!isRecordingName(name) || this.#check(name, isEdit)) this.#othersHeard = true;
+    }
+    if (!incomplete) return;
+    // A folder that was deleted and made again can have its old inode number.
+    this.#restartEvents();
+    this.#scan(true).catch(() => {});
+  }
+
+  #checkWaiting(): void {
+    for (const [name, { path, stamp }] of this.#waiting) {
+      if (stampOf(targetAt(path)) !== stamp) this.#check(name, true);
+    }
+  }
+
+  #scan(everyFile: boolean): Promise<void> {
+    const scan = this.#scans.then(() => this.#compare(everyFile));
+    this.#scans = scan.catch(() => {});
+    return scan;
+  }
+
+  async #compare(everyFile: boolean): Promise<void> {
+    this.begin();
+    this.#othersHeard = false;
+    const present = new Set(await namesIn(this.#dir));
+    const pace = new Pace();
+    for (const name of present) {
+      if ((everyFile || !this.#stamps.has(name)) && isRecordingName(name)) this.#check(name);
+      if (pace.isDue) await pace.giveWay();
+    }
+    for (const name of this.#stamps.keys()) {
+      if (!present.has(name)) this.#check(name);
+      if (pace.isDue) await pace.giveWay();
+    }
+  }
+
+  #check(name: string, hasChanged = false): boolean {
+    const stamp = this.#stampNow(name);
+    if (!hasChanged && stamp === (this.#stamps.get(name) ?? 0)) return false;
+    this.saw(name, stamp);
+    this.#waiting.delete(name);
+    this.#report(name);
+    return true;
+  }
+
+  #stampNow(name: string): number {
+    return stampOf(targetAt(this.#dir + sep + name));
+  }
+}
