@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { LiveBody } from './live.js';
-import type { Body } from './types.js';
+import type { Body, LargeBody } from './types.js';
 
 export const EMPTY_BODY: Buffer = Buffer.alloc(0);
 
@@ -27,4 +27,19 @@ export async function readBody(body: Body | LiveBody): Promise<Buffer> {
 /** These responses have no body, whatever their headers say (RFC 9110, 6.4.1). */
 export function isBodiless(method: string, statusCode: number): boolean {
   return method === 'HEAD' || statusCode < 200 || statusCode === 204 || statusCode === 304;
+}
+
+/** Stands for a body that was too large to keep. */
+export function omittedBody(size: number): LargeBody {
+  return {
+    size,
+    sha256: '',
+    open() {
+      throw new Error('This body was too large to keep.');
+    },
+  };
+}
+
+export function isOmitted(body: Body): boolean {
+  return !Buffer.isBuffer(body) && body.sha256 === '';
 }
