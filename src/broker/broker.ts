@@ -1,0 +1,303 @@
+import { messageOf, StoreUnavailableError, UsageError } from '../errors.js';
+import type { LiveRequest, Origin, Reply, Spool } from '../exchange/live.js';
+import type { PlainResponse, RequestInput } from '../exchange/plain.js';
+import type { Log } from '../log.js';
+import { RecordingIndex } from '../matching/recording-index.js';
+import { sameMessage } from '../matching/same-message.js';
+import type { Settings } from '../options/settings.js';
+import { Redactor } from '../redaction/redactor.js';
+import type { RepeatCounter, Store } from '../store/store.js';
+import { CacheMode } from './cache-mode.js';
+import { Call, type CallContext, ClientLeftError } from './call.js';
+import { Catalog } from './catalog.js';
+import { BodyTooLargeError } from './collector.js';
+import { toLiveRequest, toPlainResponse } from './execute.js';
+import type { Entry } from './loaded-cassette.js';
+import { Lookup } from './lookup.js';
+import { isRecordingMode, type Mode } from './mode.js';
+import { textReply } from './own-replies.js';
+import type { Pass } from './pass.js';
+import { Passes } from './passes.js';
+import { Player } from './player.js';
+import { NOWHERE, Recorder } from './recorder.js';
+import { LocalRepeats } from './repeats.js';
+import type { Report } from './report.js';
+import { Reports } from './reports.js';
+
+export interface BrokerParts {
+  readonly store: Store;
+  readonly log: Log;
+  /** Without one, only `replay` is possible. */
+  readonly origin?: Origin;
+  /** Without this, bodies are held in memory. */
+  readonly createSpool?: () => Spool;
+  /** By default the store's, or else counters of this process alone. */
+  readonly repeats?: RepeatCounter;
+}
+
+const noOrigin: Origin = () => Promise.reject(new Error('There is no live responder.'));
+
+/** Decides, by the mode, whether a recording or the origin answers each request. */
+export class Broker {
+  readonly catalog: Catalog;
+  #cassette: string;
+  #opened: Promise<void> | undefined;
+  #mode: Mode;
+  readonly #reports: Reports;
+  readonly #calls: CallContext;
+  readonly #passes: Passes;
+  readonly #player: Player;
+  readonly #lookup: Lookup;
+  readonly #recorder: Recorder;
+  readonly #cache: CacheMode;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly parts: BrokerParts,
+  ) {
+    const { store, log, origin = noOrigin, createSpool } = parts;
+    const redactor = new Redactor(settings);
+    const createIndex = () => new RecordingIndex<Entry>(settings);
+    this.#mode = this.#possible(settings.mode);
+    this.#cassette = settings.cassette;
+    this.catalog = new Catalog({ store, log, redactor, createIndex });
+    const reports = new Reports(log);
+    const onStoreError = (): void => void reports.counts.storeErrors++;
+    this.#reports = reports;
+    this.#calls = { redactor, createSpool, report: (report) => this.#finish(report) };
+    this.#passes = new Passes(
+      this.catalog,
+      parts.repeats ?? store.repeats ?? new LocalRepeats(),
+      (problem) => {
+        onStoreError();
+        log.error({}, problem);
+      },
+    );
+    this.#player = new Player(redactor, settings.latency);
+    this.#lookup = new Lookup(this.catalog, {
+      player: this.#player,
+      redactor,
+      sameMessage: (a, b) => sameMessage(a, b, settings),
+    });
+    this.#recorder = new Recorder({
+      origin,
+      log,
+      redactor,
+      redacting: settings.redact !== false,
+      wireBytes: settings.bodyFormat === 'base64',
+      onStoreError,
+    });
+    this.#cache = new CacheMode(settings, this.#recorder, this.#player);
+  }
+
+  get mode(): Mode {
+    return this.#mode;
+  }
+
+  /** For requests that name none. */
+  get cassette(): string {
+    return this.#cassette;
+  }
+
+  get counts(): Reports['counts'] {
+    return this.#reports.counts;
+  }
+
+  /** Requests that are under way. */
+  get active(): number {
+    return this.#reports.active;
+  }
+
+  /** Tells of each exchange as it finishes. Returns a function that stops it. */
+  observe(observer: (report: Report) => void): () => void {
+    return this.#reports.observe(observer);
+  }
+
+  /**
+   * Opens the store and loads the current cassette, unless that is done. Their errors come through,
+   * except that a `patient` caller goes on without a store that is only away for now.
+   */
+  open({ patient = false } = {}): Promise<void> {
+    this.#opened ??= this.#open().catch((error) => {
+      if (patient && error instanceof StoreUnavailableError) {
+        return this.parts.log.warn({}, error.message);
+      }
+      this.#opened = undefined;
+      throw error;
+    });
+    return this.#opened;
+  }
+
+  /** For a caller with no socket. */
+  async execute(request: RequestInput): Promise<PlainResponse> {
+    const live = toLiveRequest(request);
+    await this.open();
+    return toPlainResponse(await this.respond(live));
+  }
+
+  /** Never rejects: whatever goes wrong becomes a reply. */
+  async respond(live: LiveRequest): Promise<Reply> {
+    // The call keeps its mode: a switch must not affect a request in flight.
+    const call = new Call(live, live.cassette ?? this.#cassette, this.#mode, this.#calls);
+    this.#reports.begin();
+    try {
+      if (call.hasBody) await call.readBody();
+      if (call.mode === 'passthrough') return await this.#recorder.forward(call, NOWHERE);
+      const cassette = this.catalog.open(call.cassette);
+      const pass = this.#passes.of(cassette instanceof Promise ? await cassette : cassette);
+      if (call.mode === 'record') return await this.#record(call, pass);
+
+      const reply = this.#lookUp(call, pass, true);
+      if (reply && !(reply instanceof Promise)) return reply;
+      return (await reply) ?? (await this.#lookHarder(call, pass));
+    } catch (error) {
+      return this.#fail(call, error);
+    }
+  }
+
+  /** Throws, and changes nothing, if the store can't be written in a mode that records. */
+  async setMode(mode: Mode): Promise<void> {
+    if (mode === this.#mode) return;
+    this.#possible(mode);
+    if (!this.#opened) {
+      this.#mode = mode;
+      return;
+    }
+    if (isRecordingMode(mode)) await this.parts.store.open?.({ write: true });
+    await this.reset();
+    this.#mode = mode;
+  }
+
+  async useCassette(name: string): Promise<void> {
+    if (typeof name !== 'string') throw new UsageError("A cassette's name must be a string.");
+    this.#cassette = name;
+    if (this.#opened) await this.catalog.open(name);
+  }
+
+  /** The number of recordings in a cassette. While the store is away, the last that was known. */
+  async count(name = this.#cassette): Promise<number> {
+    await this.open();
+    const away = this.parts.store.outage?.() !== undefined;
+    return (away ? this.catalog.peek(name) : await this.catalog.current(name))?.entries.size ?? 0;
+  }
+
+  /** Deletes a cassette's recordings, and with them its place in their sequences. */
+  async clear(name = this.#cassette): Promise<number> {
+    await this.open();
+    await this.reset(name);
+    return this.catalog.clear(name);
+  }
+
+  /** Starts a new pass, for one cassette or all. */
+  async reset(cassette?: string): Promise<void> {
+    await this.endPass(cassette);
+    await this.#passes.repeats.reset(cassette);
+  }
+
+  /** Leaves the store as the pass made it, but the repeat counters as they are. */
+  async endPass(cassette?: string): Promise<void> {
+    await this.#recorder.flush();
+    await this.#passes.end(cassette);
+  }
+
+  /** The recordings that nothing has used, in the cassettes that requests have touched. */
+  async unused(): Promise<{ cassette: string; id: string }[]> {
+    return [...this.catalog.loaded].flatMap(({ name, entries, used }) =>
+      used
+        ? [...entries.keys()].filter((id) => !used.has(id)).map((id) => ({ cassette: name, id }))
+        : [],
+    );
+  }
+
+  /** Waits for the requests in flight, whose clients should be gone or done, and ends the pass. */
+  async settle(): Promise<void> {
+    await this.#reports.idle();
+    await this.endPass();
+  }
+
+  /** Lets go of the store. Opening again reads it afresh, and starts a new pass. */
+  async close(): Promise<void> {
+    await this.settle();
+    this.#opened = undefined;
+    this.catalog.close();
+    if (this.#passes.repeats instanceof LocalRepeats) this.#passes.repeats.reset();
+    await this.parts.store.close?.();
+  }
+
+  async #open(): Promise<void> {
+    const { store } = this.parts;
+    await store.open?.({ write: isRecordingMode(this.#mode) });
+    await this.catalog.open(this.#cassette);
+  }
+
+  #possible(mode: Mode): Mode {
+    if (mode === 'replay' || this.parts.origin) return mode;
+    throw new UsageError(
+      `The ${mode} mode needs a live responder. Pass liveResponder, or use replay.`,
+    );
+  }
+
+  #record(call: Call, pass: Pass): Promise<Reply> {
+    return this.#recorder.forward(call, {
+      wants: () => true,
+      wantsFailures: true,
+      save: (recording, matchable) => pass.record(recording, matchable),
+    });
+  }
+
+  /** With `exactOnly`, holds out for a better match that another process may just have stored. */
+  #lookUp(
+    call: Call,
+    pass: Pass,
+    exactOnly = false,
+  ): Reply | Promise<Reply | undefined> | undefined {
+    const match = this.#lookup.match(call, pass);
+    if (!match || (exactOnly && !match.exact)) return undefined;
+    if (call.mode === 'replay' || !this.#cache.isExpired(match, pass))
+      return this.#lookup.serve(call, pass, match);
+    const fallback = async (): Promise<Reply> =>
+      (await this.#lookup.serve(call, pass, match)) ?? this.#miss(call, pass);
+    return this.#cache.refresh(call, pass, match, fallback);
+  }
+
+  async #lookHarder(call: Call, pass: Pass): Promise<Reply> {
+    // A WebSocket or stream that its client has just ended may still be on its way to the store.
+    if (call.mode === 'replay') await this.#recorder.flush();
+    await pass.cassette.sync();
+    if (call.upload) {
+      const { playDuplex } = await import('./play-duplex.js');
+      const dialogue = await playDuplex(call, call.upload, pass, this.catalog, this.#player);
+      if (dialogue) return dialogue;
+    }
+    const found = this.#lookUp(call, pass);
+    const reply = found && (await found);
+    if (reply) return reply;
+    if (call.mode === 'replay') return this.#miss(call, pass);
+    return this.#cache.fill(call, pass, async () => this.#lookUp(call, pass));
+  }
+
+  #miss(call: Call, { cassette }: Pass): Reply {
+    const miss = this.#lookup.explain(call, cassette);
+    const statusCode = this.settings.missStatus;
+    call.finish({ result: 'miss', statusCode, miss });
+    return textReply(call.request, 'miss', statusCode, miss.message);
+  }
+
+  #fail(call: Call, error: unknown): Reply {
+    const problem = this.#calls.redactor.text(messageOf(error), call.secrets);
+    let statusCode = error instanceof BodyTooLargeError ? 413 : 500;
+    if (error instanceof StoreUnavailableError) statusCode = 503;
+    call.finish({
+      result: 'error',
+      statusCode: error instanceof ClientLeftError ? 0 : statusCode,
+      problem,
+    });
+    return textReply(call.request, 'error', statusCode, problem);
+  }
+
+  #finish(report: Report): void {
+    if (report.recordingId !== undefined)
+      this.catalog.peek(report.cassette)?.used?.add(report.recordingId);
+    this.#reports.end(report);
+  }
+}

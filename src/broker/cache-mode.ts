@@ -1,0 +1,110 @@
+// What `cache` does about a request that it can't answer from a fresh recording.
+import type { Reply } from '../exchange/live.js';
+import { isWebSocketUri } from '../exchange/uri.js';
+import type { Settings } from '../options/settings.js';
+import type { Call } from './call.js';
+import { type Flight, Flights } from './flights.js';
+import type { Entry } from './loaded-cassette.js';
+import type { Pass } from './pass.js';
+import type { Player } from './player.js';
+import type { Recorder } from './recorder.js';
+
+/** Statuses that say "try again", and so are not worth keeping. */
+const TRANSIENT = new Set([408, 429, 502, 503, 504]);
+
+export interface Expired {
+  readonly key: string;
+  readonly answers: readonly Entry[];
+}
+
+export class CacheMode {
+  #flights = new Flights();
+
+  constructor(
+    private readonly settings: Pick<Settings, 'maxAge' | 'cacheErrors'>,
+    private readonly recorder: Recorder,
+    private readonly player: Player,
+  ) {}
+
+  /** A recording with no date, as a hand-written one may be, never expires. */
+  isExpired({ key, answers }: Expired, pass: Pass): boolean {
+    const { maxAge } = this.settings;
+    if (maxAge === undefined) return false;
+    const oldest = Date.now() - maxAge;
+    return (
+      pass.refreshing.has(key) ||
+      answers.some(({ recording }) => (recording.recordedAt ?? oldest) < oldest)
+    );
+  }
+
+  /** Records a miss. Waits for an identical one in flight instead, and then tries `lookUp` again. */
+  async fill(call: Call, pass: Pass, lookUp: () => Promise<Reply | undefined>): Promise<Reply> {
+    const { method, uri } = call.request;
+    if ((method !== 'GET' && method !== 'HEAD') || isWebSocketUri(uri))
+      return this.#record(call, pass);
+    const key = `${pass.cassette.index.answersTo({ request: call.request }).key}\n${call.cassette}`;
+    for (let flight = this.#flights.find(key); flight; flight = this.#flights.find(key)) {
+      const reply = await this.#follow(call, flight, lookUp);
+      if (reply) return reply;
+      // Only a leader whose client left leaves the others to choose a new one.
+      if ((await flight.landed)?.statusCode !== 0) return this.#record(call, pass);
+    }
+    return this.#record(call, pass, this.#flights.lead(key, call));
+  }
+
+  /** Records over expired answers. If the origin fails, `fallback` serves the old one. */
+  refresh(
+    call: Call,
+    pass: Pass,
+    { key, answers }: Expired,
+    fallback: () => Promise<Reply>,
+  ): Promise<Reply> {
+    // One new answer can't stand in for a sequence, so the rest of the pass records the request.
+    if (answers.length > 1) pass.refreshing.add(key);
+    const expired = [...answers];
+    return this.recorder.forward(call, {
+      wants: (statusCode) => statusCode < 500 && !TRANSIENT.has(statusCode),
+      wantsFailures: false,
+      fallback,
+      save: (recording, matchable) =>
+        pass.refreshing.has(key)
+          ? pass.record(recording, matchable, { rewrite: true })
+          : pass.cache(recording, matchable, expired),
+    });
+  }
+
+  async #follow(
+    call: Call,
+    flight: Flight,
+    lookUp: () => Promise<Reply | undefined>,
+  ): Promise<Reply | undefined> {
+    const ending = await flight.landed;
+    const reply = await lookUp();
+    if (reply || !ending?.outcome) return reply;
+    // The leader's answer was not kept. It is still right for one who asked in the very same way.
+    const { response } = ending.outcome;
+    const inMemory = !response || (Buffer.isBuffer(response.body) && !response.open);
+    const { live, request } = flight.leader;
+    if (
+      !inMemory ||
+      live.uri !== call.live.uri ||
+      String(live.headers) !== String(call.live.headers)
+    )
+      return undefined;
+    return this.player.play(call, {
+      id: undefined,
+      result: ending.result,
+      recording: { ...ending.outcome, request },
+    });
+  }
+
+  #record(call: Call, pass: Pass, flight?: Flight): Promise<Reply> {
+    const { cacheErrors } = this.settings;
+    return this.recorder.forward(call, {
+      wants: (statusCode) => cacheErrors || !TRANSIENT.has(statusCode),
+      wantsFailures: cacheErrors,
+      onStreaming: flight?.onStreaming,
+      save: (recording, matchable) => pass.cache(recording, matchable, []),
+    });
+  }
+}

@@ -1,0 +1,159 @@
+import { messageOf, WebReplayError } from '../errors.js';
+import { bodySize, EMPTY_BODY, toLiveBody } from '../exchange/body.js';
+import { inspectable } from '../exchange/decoded.js';
+import { getHeader } from '../exchange/headers.js';
+import { LIMITS } from '../exchange/limits.js';
+import type { LiveRequest, Spool } from '../exchange/live.js';
+import { isDuplexType, mediaType } from '../exchange/media-type.js';
+import type { Body, Exchange, Request } from '../exchange/types.js';
+import type { Redactor, Secrets } from '../redaction/redactor.js';
+import { BodyTooLargeError, Collector } from './collector.js';
+import type { Mode } from './mode.js';
+import type { Report } from './report.js';
+import { Upload } from './upload.js';
+
+export interface CallContext {
+  readonly redactor: Redactor;
+  readonly createSpool: (() => Spool) | undefined;
+  report(report: Report): void;
+}
+
+export type Ending = Pick<Report, 'result' | 'statusCode' | 'recordingId' | 'miss' | 'problem'> & {
+  /** Already redacted. */
+  readonly outcome?: Omit<Exchange, 'request'>;
+  readonly responseBytes?: number;
+};
+
+export class ClientLeftError extends Error {
+  constructor() {
+    super('The client left before the exchange was over.');
+  }
+}
+
+/** One request on its way through the broker, up to the report on it. */
+export class Call {
+  readonly startedAt = Date.now();
+  /** Redacted and decompressed: what is matched, stored and shown. */
+  request!: Request;
+  secrets!: Secrets;
+  /** Set where the body is passed on as it arrives, rather than read first. */
+  upload: Upload | undefined;
+  /** Run when the call finishes. */
+  onFinish: ((ending: Ending) => void) | undefined;
+  #clock = performance.now();
+  #body: Body = EMPTY_BODY;
+  #collectors: Collector[] | undefined;
+  #finished = false;
+
+  constructor(
+    readonly live: LiveRequest,
+    readonly cassette: string,
+    readonly mode: Mode,
+    private readonly context: CallContext,
+  ) {
+    this.#describe(this.#withBody(EMPTY_BODY));
+  }
+
+  get hasBody(): boolean {
+    return !Buffer.isBuffer(this.live.body) || this.live.body.length > 0;
+  }
+
+  /** The request for the origin, exactly as the client sent it. */
+  get outgoing(): LiveRequest {
+    const { method, uri, headers, signal } = this.live;
+    return {
+      method,
+      uri,
+      headers,
+      signal,
+      body: this.upload?.stream() ?? toLiveBody(this.#body),
+      trailers: this.live.trailers && (() => this.live.trailers?.()),
+    };
+  }
+
+  async readBody(): Promise<void> {
+    const { body, headers } = this.live;
+    const length = Number(getHeader(headers, 'content-length'));
+    if (isDuplexType(mediaType(headers))) {
+      this.upload = new Upload(body, LIMITS.socketBytes);
+    } else if (Buffer.isBuffer(body)) {
+      await this.#setBody(body);
+    } else if (this.mode === 'passthrough' && !(length <= LIMITS.inlineBytes)) {
+      this.upload = new Upload(body, LIMITS.inlineBytes);
+    } else if (length > LIMITS.bodyBytes) {
+      throw new BodyTooLargeError(LIMITS.bodyBytes);
+    } else {
+      await this.#setBody(await this.#collect(body));
+    }
+  }
+
+  /** Brings `request` up to date with what an upload has delivered. */
+  async catchUp(): Promise<void> {
+    if (this.upload) await this.#setBody(this.upload.body);
+  }
+
+  /** A collector whose spool lasts until the call finishes. */
+  collector(): Collector {
+    const { createSpool } = this.context;
+    const collector = new Collector(createSpool ? LIMITS.inlineBytes : 2 ** 30, createSpool);
+    this.#collectors = [...(this.#collectors ?? []), collector];
+    return collector;
+  }
+
+  finish(ending: Ending): void {
+    if (this.#finished) return;
+    this.#finished = true;
+    if (this.#collectors) for (const collector of this.#collectors) void collector.release();
+    this.onFinish?.(ending);
+    const { request } = this;
+    this.context.report({
+      result: ending.result,
+      cassette: this.cassette,
+      statusCode: ending.statusCode,
+      startedAt: this.startedAt,
+      durationMs: performance.now() - this.#clock,
+      exchange: ending.outcome ? { ...ending.outcome, request } : { request },
+      recordingId: ending.recordingId,
+      miss: ending.miss,
+      problem: ending.problem && this.context.redactor.text(ending.problem, this.secrets),
+      requestBytes: this.upload?.size ?? bodySize(this.#body),
+      responseBytes: ending.responseBytes ?? 0,
+    });
+  }
+
+  async #collect(body: AsyncIterable<Buffer>): Promise<Body> {
+    const collector = this.collector();
+    try {
+      for await (const chunk of body) {
+        await collector.add(chunk);
+        if (collector.failure) break;
+      }
+    } catch {
+      throw new ClientLeftError();
+    }
+    const collected = await collector.finish();
+    if (!collector.failure) return collected;
+    if (collector.failure instanceof BodyTooLargeError) throw collector.failure;
+    throw new WebReplayError(
+      `The request's body could not be kept: ${messageOf(collector.failure)}`,
+    );
+  }
+
+  async #setBody(body: Body): Promise<void> {
+    this.#body = body;
+    const request = this.#withBody(body);
+    this.#describe(await inspectable(request));
+  }
+
+  #withBody(body: Body): Request {
+    const { method, uri, headers } = this.live;
+    const trailers = body === EMPTY_BODY ? undefined : this.live.trailers?.();
+    return trailers?.length
+      ? { method, uri, headers, body, trailers }
+      : { method, uri, headers, body };
+  }
+
+  #describe(request: Request): void {
+    ({ request: this.request, secrets: this.secrets } = this.context.redactor.request(request));
+  }
+}

@@ -1,0 +1,136 @@
+import { EMPTY_BODY } from '../exchange/body.js';
+import type { Peer, Reply } from '../exchange/live.js';
+import { printable } from '../exchange/printable.js';
+import type { Frame, SocketMessage } from '../exchange/types.js';
+import type { Miss } from '../matching/miss.js';
+import type { Redactor } from '../redaction/redactor.js';
+import type { Call } from './call.js';
+import { Pace } from './pace.js';
+import { endingOf, type Player, replyOf, type Take } from './player.js';
+
+/** Policy violation (RFC 6455, 7.4.1). */
+const DEPARTED = 1008;
+
+export interface SocketContext {
+  readonly player: Player;
+  readonly redactor: Redactor;
+  sameMessage(a: Buffer, b: Buffer): boolean;
+}
+
+function shorten(frame: Frame | undefined): string | undefined {
+  if (!frame || frame.type === 'close') return undefined;
+  if (frame.type === 'binary') return `${frame.data.length} binary bytes`;
+  return printable(frame.data.toString('utf8', 0, 200));
+}
+
+function explain(
+  { id = '', recording }: Take,
+  count: number,
+  expected: Frame | undefined,
+  sent: Frame,
+): Miss {
+  const { method, uri } = recording.request;
+  const difference = { recorded: shorten(expected), incoming: shorten(sent) };
+  return {
+    nearest: { id, method, uri },
+    differences: [{ part: 'body', name: `message ${count}`, ...difference }],
+    message: [
+      `Recording not found for the client's WebSocket message ${count} to ${printable(uri)}`,
+      `Nearest: ${printable(id)}`,
+      `  recorded: ${difference.recorded ?? 'no further message'}`,
+      `  sent:     ${difference.incoming}`,
+      'If only a JSON field differs, --ignore-field PATH makes it match.',
+    ].join('\n'),
+  };
+}
+
+/** Replays a WebSocket: each server message follows the client message that it followed. */
+class Conversation {
+  /** The messages so far, redacted. */
+  #said: SocketMessage[] = [];
+  #sentBytes = 0;
+
+  constructor(
+    private readonly call: Call,
+    private take: Take,
+    private readonly others: () => Promise<Take[]>,
+    private readonly context: SocketContext,
+  ) {}
+
+  async run(client: Peer): Promise<void> {
+    const miss = await this.#talk(client).catch(() => undefined);
+    const ending = endingOf(this.take, 101, this.#sentBytes);
+    const outcome = { ...this.take.recording, messages: this.#said };
+    if (!miss) return this.call.finish({ ...ending, outcome });
+    this.call.finish({ ...ending, outcome, result: 'miss', miss, recordingId: undefined });
+    const reason = `Recording not found: ${miss.differences[0]?.name} differs from the recording`;
+    await client.send({ type: 'close', code: DEPARTED, reason });
+  }
+
+  async #talk(client: Peer): Promise<Miss | undefined> {
+    const { call, context } = this;
+    const frames = client[Symbol.asyncIterator]();
+    const closed = new AbortController();
+    const pace = new Pace(context.player.latency, closed.signal);
+    for (let count = 1; ; count++) {
+      const next = frames.next().then(({ done, value }): Frame => {
+        if (!done && value.type !== 'close') return value;
+        closed.abort();
+        return done ? { type: 'close', reason: '' } : value;
+      });
+      let expected = this.#expected;
+      for (; expected?.from === 'server' && !closed.signal.aborted; expected = this.#expected) {
+        await pace.until(expected.atMs);
+        this.#said.push(expected);
+        if (expected.type === 'close') return void (await client.send(expected));
+        const data = context.redactor.fillMessage(expected.data, call.secrets);
+        this.#sentBytes += data.length;
+        await client.send({ type: expected.type, data });
+      }
+      const frame = await next;
+      if (frame.type === 'close') return undefined;
+      const { data, secrets } = context.redactor.message(frame.data, 'client', call.secrets);
+      call.secrets = secrets;
+      this.#said.push({ type: frame.type, data, from: 'client', atMs: expected?.atMs ?? 0 });
+      const last = this.#said.at(-1) as SocketMessage;
+      if (!this.#same(expected, last)) {
+        const other = (await this.others()).find((take) => this.#fits(take));
+        if (!other) return explain(this.take, count, expected, last);
+        this.take = other;
+      }
+      pace.resumeAt(this.take.recording.messages?.[this.#said.length - 1]?.atMs ?? 0);
+    }
+  }
+
+  get #expected(): SocketMessage | undefined {
+    return this.take.recording.messages?.[this.#said.length];
+  }
+
+  /** Whether another conversation on this URL went the same way so far, for the client's part. */
+  #fits({ recording }: Take): boolean {
+    return this.#said.every((said, i) => {
+      const recorded = recording.messages?.[i];
+      return said.from === 'server' ? recorded?.from === 'server' : this.#same(recorded, said);
+    });
+  }
+
+  #same(recorded: SocketMessage | undefined, said: SocketMessage): boolean {
+    if (recorded?.from !== 'client' || recorded.type === 'close' || said.type === 'close')
+      return false;
+    return recorded.type === said.type && this.context.sameMessage(recorded.data, said.data);
+  }
+}
+
+/** `others` gives every conversation recorded for this request, should the client depart from `take`. */
+export async function playSocket(
+  call: Call,
+  take: Take,
+  others: () => Promise<Take[]>,
+  context: SocketContext,
+): Promise<Reply> {
+  const { recording, result } = take;
+  if (recording.response?.statusCode !== 101) return context.player.play(call, take);
+  const served = await context.player.prepare(call, recording, recording.response);
+  const conversation = new Conversation(call, take, others, context);
+  return { ...replyOf(result, served, EMPTY_BODY), converse: (client) => conversation.run(client) };
+}

@@ -1,0 +1,136 @@
+import { messageOf } from '../errors.js';
+import { bodySize, toLiveBody } from '../exchange/body.js';
+import { decodeStream } from '../exchange/codings.js';
+import { OriginError, type Reply, type Result } from '../exchange/live.js';
+import type { Recording, Response } from '../exchange/types.js';
+import type { Redactor } from '../redaction/redactor.js';
+import type { Call, Ending } from './call.js';
+import { failureReply } from './own-replies.js';
+import { clientLeaves, type Latency, Pace, pause } from './pace.js';
+import { isReady, type Served, Tailor } from './servable.js';
+
+/** A recording chosen to answer a call. */
+export interface Take {
+  readonly id: string | undefined;
+  readonly recording: Recording;
+  readonly result: Result;
+}
+
+export function endingOf(
+  { id, recording, result }: Take,
+  statusCode: number,
+  bytes: number,
+): Ending {
+  return { result, statusCode, recordingId: id, outcome: recording, responseBytes: bytes };
+}
+
+export function replyOf(result: Result, response: Response, body: Reply['body']): Reply {
+  const { statusCode, statusMessage, headers, trailers } = response;
+  return {
+    result,
+    statusCode,
+    statusMessage,
+    headers,
+    body,
+    trailers: trailers && (() => trailers),
+  };
+}
+
+/** The body in its recorded chunks, each at its time. */
+async function* paced({ body, chunks = [] }: Response, pace: Pace): AsyncGenerator<Buffer> {
+  const source = toLiveBody(body);
+  let index = 0;
+  let owed = 0;
+  for await (let data of Buffer.isBuffer(source) ? [source] : source) {
+    while (data.length > 0) {
+      if (owed === 0) {
+        const chunk = chunks[index++];
+        owed = chunk?.size ?? Number.POSITIVE_INFINITY;
+        if (chunk) await pace.until(chunk.atMs);
+        continue;
+      }
+      const piece = data.subarray(0, Math.min(owed, data.length));
+      data = data.subarray(piece.length);
+      owed -= piece.length;
+      yield piece;
+    }
+  }
+}
+
+/** Turns a recording into a reply. */
+export class Player {
+  #tailor: Tailor;
+
+  constructor(
+    private readonly redactor: Redactor,
+    readonly latency: Latency,
+  ) {
+    this.#tailor = new Tailor(redactor);
+  }
+
+  /** No promise in the usual case, a small and plain response. */
+  play(call: Call, take: Take): Reply | Promise<Reply> {
+    const { response, error, request } = take.recording;
+    if (!response || error || response.earlyHints || this.latency !== 'none')
+      return this.#play(call, take);
+    const { method } = call.live;
+    if (method !== request.method || !isReady(response, method)) return this.#play(call, take);
+    if (this.redactor.fill(response, call.secrets) !== response) return this.#play(call, take);
+    const body = response.body as Buffer;
+    call.finish(endingOf(take, response.statusCode, body.length));
+    return replyOf(take.result, response, body);
+  }
+
+  /** Waits as `--latency` asks, and gives the response as this client should get it. */
+  async prepare(call: Call, recording: Recording, response: Response): Promise<Served> {
+    const served = await this.#tailor.fit(recording, response, call);
+    for (const hints of served.earlyHints ?? []) call.live.earlyHints?.(hints);
+    await this.#delay(call, recording);
+    return served;
+  }
+
+  async #delay(call: Call, { waitMs = 0 }: Recording): Promise<void> {
+    if (this.latency === 'none') return;
+    await pause(this.latency === 'recorded' ? waitMs : this.latency, call.live.signal);
+  }
+
+  async #play(call: Call, take: Take): Promise<Reply> {
+    const { recording, result } = take;
+    const { response, error } = recording;
+    if (!response) {
+      if (!error) throw new Error('A recording with no outcome was chosen.');
+      await this.#delay(call, recording);
+      const reply = failureReply(call.request, result, error);
+      call.finish({ ...endingOf(take, reply.statusCode, 0), problem: error.message });
+      return reply;
+    }
+    const served = await this.prepare(call, recording, response);
+    const { body, chunks, open, undo } = served;
+    if (!Buffer.isBuffer(body) || chunks || open || undo || error) {
+      return replyOf(result, served, this.#stream(call, take, served));
+    }
+    call.finish(endingOf(take, served.statusCode, bodySize(body)));
+    return replyOf(result, served, body);
+  }
+
+  async *#stream(call: Call, take: Take, served: Served): AsyncGenerator<Buffer> {
+    const { signal } = call.live;
+    const { error } = take.recording;
+    let sent = 0;
+    try {
+      const pieces = paced(served, new Pace(this.latency, signal));
+      for await (const piece of served.undo ? decodeStream(pieces, served.undo) : pieces) {
+        sent += piece.length;
+        yield piece;
+      }
+    } catch (cause) {
+      const problem = `${take.id} could not be served: ${messageOf(cause)}`;
+      call.finish({ ...endingOf(take, served.statusCode, sent), result: 'error', problem });
+      throw cause;
+    } finally {
+      call.finish({ ...endingOf(take, served.statusCode, sent), problem: error?.message });
+    }
+    if (error) throw new OriginError(error);
+    if (served.open) await clientLeaves(signal);
+  }
+}

@@ -1,0 +1,43 @@
+import type { StoredRecording } from '../exchange/types.js';
+import type { Repeat, RepeatCounter } from '../store/store.js';
+
+/** Counts repeats within this process. */
+export class LocalRepeats implements RepeatCounter {
+  #cassettes = new Map<string, Map<string, { repeat: number; answer: string | undefined }>>();
+
+  advance(cassette: string, request: string, answer?: string): Repeat {
+    const requests = this.#cassettes.get(cassette) ?? new Map();
+    this.#cassettes.set(cassette, requests);
+    const before = requests.get(request);
+    const repeat = (before?.repeat ?? 0) + 1;
+    requests.set(request, { repeat, answer });
+    return { repeat, previous: before?.answer };
+  }
+
+  count(cassette: string, request: string): number {
+    return this.#cassettes.get(cassette)?.get(request)?.repeat ?? 0;
+  }
+
+  reset(cassette?: string): void {
+    if (cassette === undefined) this.#cassettes.clear();
+    else this.#cassettes.delete(cassette);
+  }
+}
+
+/**
+ * The repeat from which each of a request's sorted answers applies. Answers that claim the same
+ * `sequence`, as those from two recorders do, follow one another.
+ */
+export function startsOf(answers: readonly StoredRecording[]): number[] {
+  let start = 0;
+  return answers.map(({ recording }) => {
+    start = Math.max(start + 1, recording.sequence ?? 1);
+    return start;
+  });
+}
+
+/** The answer for a repeat. The last one goes on for ever. `answers` is sorted and not empty. */
+export function answerAt<T extends StoredRecording>(answers: readonly T[], repeat: number): T {
+  const index = startsOf(answers).findLastIndex((start) => start <= repeat);
+  return answers[Math.max(index, 0)] as T;
+}
