@@ -54,4 +54,20 @@ export interface Settings {
   readonly auth: boolean;
   readonly logLevel: 'trace' | 'debug' | 'info' | 'warn' | 'error' | 'fatal' | 'silent';
   readonly logger?: Log;
+  readonly drainTimeout: number;
+
+  readonly prune: boolean;
+  readonly allowMisses: boolean;
+
+  /** Absent means one process and no supervisor. */
+  readonly workers?: number;
+  readonly workerTimeout: number;
+  readonly maxFailures: number;
+  readonly failureWindow: number;
+  /** Sizes are in bytes. */
+  readonly maxMemory?: number;
+  readonly memoryInterval: number;
+  readonly leakStep: number;
+  /** 0 turns the leak check off. */
+  readonly leakCount: number;
 }
