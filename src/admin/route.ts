@@ -1,0 +1,33 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Catalog } from '../broker/catalog.js';
+import type { Settings } from '../options/settings.js';
+import type { Control } from './control.js';
+
+export interface AdminContext {
+  readonly control: Control;
+  readonly catalog: Catalog;
+  readonly settings: Settings;
+  readonly caPem: string;
+  /** For requests that name none. */
+  currentCassette(): string;
+  /** Aborts when the daemon begins to stop. */
+  readonly stopping: AbortSignal;
+}
+
+export interface RouteCall extends AdminContext {
+  readonly req: IncomingMessage;
+  readonly res: ServerResponse;
+  readonly query: URLSearchParams;
+  /** What the path's `*` stands for. */
+  readonly id: string;
+}
+
+export interface Route {
+  readonly method: 'GET' | 'PUT' | 'POST' | 'DELETE';
+  /** Below /__webreplay/. A last segment of `*` takes an id. */
+  readonly path: string;
+  /** Needs no token. */
+  readonly open?: boolean;
+  /** Gives the JSON to answer with, or undefined if it has answered by itself. */
+  handle(call: RouteCall): unknown;
+}
