@@ -1,7 +1,7 @@
 // Runs test/**/*.test.js, or those whose path contains an argument. Node 20 has no globs in --test.
 import { spawnSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 const filters = process.argv.slice(2);
@@ -22,5 +22,9 @@ const flags = [
   '--test-timeout=240000',
   `--test-concurrency=${availableParallelism() + 1}`,
 ];
-const { status } = spawnSync(process.execPath, [...flags, ...files], { stdio: 'inherit' });
+// Trust bundles are cached per CA, and the tests make many CAs.
+const cache = mkdtempSync(join(tmpdir(), 'webreplay-test-cache-'));
+const env = { ...process.env, XDG_CACHE_HOME: cache };
+const { status } = spawnSync(process.execPath, [...flags, ...files], { stdio: 'inherit', env });
+rmSync(cache, { recursive: true, force: true });
 process.exit(status ?? 1);

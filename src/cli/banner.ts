@@ -1,0 +1,35 @@
+import { printable } from '../exchange/printable.js';
+import type { Settings } from '../options/settings.js';
+
+function quote(text: string): string {
+  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+function storeName({ store, cassetteFile, dir }: Settings): string {
+  if (typeof store !== 'string') return 'a custom store';
+  return store === 'file' ? (cassetteFile ?? dir) : store.replace(/\/\/.*@/, '//');
+}
+
+/** What `start` prints once it listens. It never shows the token. */
+export function banner(
+  settings: Settings,
+  { url, port, caPath }: { url: string; port: number; caPath: string },
+): string {
+  const proxy =
+    settings.token === undefined ? quote(url) : `"${url.replace('//', '//-:$WEBREPLAY_TOKEN@')}"`;
+  const caDir = caPath.slice(0, -'/ca.crt'.length);
+  const lines = [
+    `webreplay is listening on ${url} in ${settings.mode} mode`,
+    `  Recordings  ${storeName(settings)}`,
+    `  CA          ${caPath}`,
+    `  Dashboard   ${url}/__webreplay/`,
+    '',
+    'Point a shell at it:',
+    `  export http_proxy=${proxy} https_proxy=${proxy}`,
+    `  export HTTP_PROXY=${proxy} HTTPS_PROXY=${proxy}`,
+    `  export CURL_CA_BUNDLE=${quote(caPath)} NODE_EXTRA_CA_CERTS=${quote(caPath)}`,
+    'Or, for every client that webreplay knows:',
+    `  eval "$(webreplay env --port ${port} --ca-dir ${quote(caDir)})"`,
+  ];
+  return lines.map(printable).join('\n');
+}

@@ -1,0 +1,84 @@
+import { type Command, Option } from 'commander';
+import { configSource } from '../options/config-file.js';
+import { environmentSource } from '../options/environment.js';
+import { resolveSettings, type Source } from '../options/resolve.js';
+import type { Settings } from '../options/settings.js';
+import { GROUPS, kebabCase, namesIn, OPTIONS, type OptionName } from '../options/table.js';
+
+/** What every command that runs a proxy takes. */
+export const PROXY_OPTIONS = namesIn(
+  'General',
+  'Recordings',
+  'Matching',
+  'Secrets',
+  'Routing',
+  'Origins',
+);
+
+/** What it takes to reach a running daemon. */
+export const DAEMON_OPTIONS: OptionName[] = ['port', 'host', 'token'];
+
+const tableOptions = new WeakMap<Command, OptionName[]>();
+
+function append(value: string, earlier: unknown): string[] | false {
+  return earlier === false ? false : [...(Array.isArray(earlier) ? earlier : []), value];
+}
+
+function flagsOf(name: OptionName, defaults: Partial<Settings>): Option[] {
+  const { flag, help, kind, default: usual } = OPTIONS.get(name) ?? {};
+  if (!flag || !kind) return [];
+  const shown = kind.isSwitch ? undefined : (defaults[name] ?? usual);
+  const note = kind.isList
+    ? ' (repeats)'
+    : shown === undefined || shown === ''
+      ? ''
+      : ` (default: ${shown})`;
+  const option = new Option(flag, `${help}${note}`);
+  if (kind.isList) option.argParser(append);
+  return name === 'redact'
+    ? [option, new Option('--no-redact', 'store credentials as they are')]
+    : [option];
+}
+
+/** Adds these options of the table, and `--config`. `defaults` are the command's own, for the help. */
+export function addOptions(
+  command: Command,
+  names: readonly OptionName[],
+  defaults: Partial<Settings> = {},
+): Command {
+  const grouped = names.length > 16;
+  command.option('--config <file>', 'a config file (default: webreplay.config.json or .mjs)');
+  for (const [title, group] of Object.entries(GROUPS)) {
+    for (const option of names
+      .filter((name) => name in group)
+      .flatMap((name) => flagsOf(name, defaults))) {
+      command.addOption(grouped && title !== 'General' ? option.helpGroup(`${title}:`) : option);
+    }
+  }
+  tableOptions.set(command, [...names]);
+  return command;
+}
+
+/** The command's settings: its flags over the variables, over the config file, over `defaults`. */
+export async function settingsFrom(
+  command: Command,
+  defaults: Partial<Settings> = {},
+): Promise<Settings> {
+  const typed = (tableOptions.get(command) ?? []).filter(
+    (name) => command.getOptionValueSource(name) === 'cli',
+  );
+  const describe = (key: string): string => `--${kebabCase(key)}`;
+  const flags: Source = {
+    values: Object.fromEntries(typed.map((name) => [name, command.getOptionValue(name)])),
+    describe,
+  };
+  const config = await configSource(
+    command.getOptionValue('config') ?? (process.env.WEBREPLAY_CONFIG || undefined),
+  );
+  return resolveSettings(
+    { values: defaults, describe },
+    config,
+    environmentSource(process.env),
+    flags,
+  );
+}

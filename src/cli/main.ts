@@ -1,0 +1,60 @@
+import { Command, CommanderError } from 'commander';
+import { codeOf, messageOf, UsageError } from '../errors.js';
+import { printableLines } from '../exchange/printable.js';
+import { VERSION } from '../version.js';
+
+/** Each is a module in this folder, loaded only when it is run or listed. */
+const COMMANDS = ['start', 'run', 'env', 'ca', 'status', 'mode'];
+
+const EXAMPLES = `
+Examples:
+  webreplay run -- npm test              record what is new, replay the rest
+  webreplay run -m replay -- npm test    replay only, with no network
+  webreplay -m record -p 8080            run a daemon that records
+  webreplay mode replay -p 8080          switch that daemon to replay
+
+"webreplay COMMAND --help" lists a command's options. Each can also be set as
+WEBREPLAY_<FLAG>, or in camelCase in webreplay.config.json.`;
+
+/** Flags with no command are for `start`. */
+function withCommand(args: readonly string[]): readonly string[] {
+  const [first] = args;
+  const isStart =
+    first === undefined || (first.startsWith('-') && !/^(-h|--help|-V|--version)$/.test(first));
+  return isStart ? ['start', ...args] : args;
+}
+
+async function run(args: readonly string[]): Promise<void> {
+  const program = new Command('webreplay')
+    .description('Records HTTP and HTTPS exchanges once, and replays them offline.')
+    .version(VERSION)
+    .addHelpText('after', EXAMPLES)
+    .enablePositionalOptions()
+    .exitOverride();
+  const named = COMMANDS.filter((name) => name === args[0]);
+  for (const name of named.length > 0 ? named : COMMANDS) {
+    const { define } = (await import(`./${name}.js`)) as { define(program: Command): void };
+    define(program);
+  }
+  await program.parseAsync(args, { from: 'user' });
+}
+
+export async function main(args: readonly string[]): Promise<void> {
+  // A reader such as `head` may close the pipe early. That is no failure, and must not stop a daemon.
+  process.stdout.on('error', (error) => {
+    if (codeOf(error) === 'EPIPE') return;
+    process.exitCode = 1;
+    console.error(`The output could not be written: ${error.message}`);
+  });
+  try {
+    await run(withCommand(args));
+  } catch (error) {
+    if (error instanceof CommanderError) {
+      // Commander has printed its message already.
+      process.exitCode = error.exitCode === 0 ? 0 : 2;
+      return;
+    }
+    console.error(printableLines(messageOf(error)));
+    process.exitCode = error instanceof UsageError ? 2 : 1;
+  }
+}

@@ -1,0 +1,229 @@
+import { setMaxListeners } from 'node:events';
+import { checkExposure } from './admin/access.js';
+import type { Control, Status } from './admin/control.js';
+import type { AdminContext } from './admin/route.js';
+import { Broker } from './broker/broker.js';
+import { logExchange } from './broker/exchange-log.js';
+import { toOrigin } from './broker/execute.js';
+import { Journal } from './broker/journal.js';
+import type { JournalEntry, JournalQuery } from './broker/journal-entry.js';
+import type { Mode } from './broker/mode.js';
+import { Authority } from './ca/authority.js';
+import { clientEnvironment } from './clients/environment.js';
+import { proxyUrlOf } from './clients/proxy-url.js';
+import { UsageError, WebReplayError } from './errors.js';
+import type { Exchange } from './exchange/types.js';
+import type { Log } from './log.js';
+import type { Settings } from './options/settings.js';
+import { Listener } from './proxy/listener.js';
+import { createStore } from './store/create-store.js';
+import { createSpool } from './store/spool.js';
+import type { Store } from './store/store.js';
+import type { Upstream } from './upstream/upstream.js';
+import { VERSION } from './version.js';
+
+interface Serving {
+  readonly listener: Listener;
+  readonly authority: Authority;
+  readonly stopping: AbortController;
+  readonly port: number;
+}
+
+/** One process's proxy: the listener, the broker, the store and the way to the origins, wired up. */
+export class Daemon implements Control {
+  readonly store: Store;
+  readonly broker: Broker;
+  readonly #journal = new Journal(`${process.pid}-`);
+  #upstream: Promise<Upstream> | undefined;
+  #serving: Serving | undefined;
+  #starting: Promise<Serving> | undefined;
+  #draining: Promise<void> | undefined;
+
+  constructor(
+    readonly settings: Settings,
+    private readonly log: Log,
+  ) {
+    const { liveResponder } = settings;
+    this.store = createStore(settings, log);
+    this.broker = new Broker(settings, {
+      store: this.store,
+      log,
+      createSpool,
+      origin: liveResponder
+        ? toOrigin(liveResponder)
+        : async (request) => (await this.#reach()).request(request),
+    });
+    this.broker.observe((report) => {
+      this.#journal.add(report);
+      logExchange(log, report);
+    });
+  }
+
+  get port(): number {
+    return this.#started.port;
+  }
+
+  /** Where clients on this machine reach the proxy. It holds no token. */
+  get url(): string {
+    return proxyUrlOf({ host: this.settings.host, port: this.port });
+  }
+
+  get caPath(): string {
+    return this.#started.authority.certPath;
+  }
+
+  /** The variables that send a child process's traffic here. */
+  env(cassette?: string): Record<string, string> {
+    const { host, token } = this.settings;
+    return clientEnvironment({
+      proxyUrl: proxyUrlOf({ host, port: this.port, token, cassette }),
+      caPath: this.caPath,
+    });
+  }
+
+  async start(port = this.settings.port): Promise<void> {
+    if (this.#starting) throw new WebReplayError('This proxy is already running. Stop it first.');
+    this.#draining = undefined;
+    this.#starting = this.#listen(port);
+    try {
+      this.#serving = await this.#starting;
+    } catch (error) {
+      await this.stop();
+      throw error;
+    }
+  }
+
+  /** Stops serving, lets requests in flight finish, and ends the pass. The store stays open. */
+  drain(): Promise<void> {
+    this.#draining ??= (async () => {
+      const serving = await this.#starting?.catch(() => undefined);
+      serving?.stopping.abort();
+      await serving?.listener.close(this.settings.drainTimeout);
+      await this.broker.settle();
+    })();
+    return this.#draining;
+  }
+
+  async stop(): Promise<void> {
+    await this.drain();
+    const upstream = this.#upstream;
+    this.#upstream = this.#starting = this.#draining = undefined;
+    await upstream?.then(
+      (made) => made.close(),
+      () => {},
+    );
+    await this.broker.close();
+  }
+
+  async status(): Promise<Status> {
+    const { mode, cassette, counts, active } = this.broker;
+    const { user, system } = process.cpuUsage();
+    const recordings = await this.broker.count();
+    return {
+      version: VERSION,
+      mode,
+      cassette,
+      recordings,
+      hits: counts.hit + counts['loose-hit'],
+      looseHits: counts['loose-hit'],
+      misses: counts.miss,
+      recorded: counts.recorded,
+      forwarded: counts.forwarded,
+      errors: counts.error,
+      storeErrors: counts.storeErrors,
+      workers: [
+        {
+          pid: process.pid,
+          cpuSeconds: (user + system) / 1e6,
+          memoryBytes: process.memoryUsage.rss(),
+          activeRequests: active,
+        },
+      ],
+    };
+  }
+
+  async unready(): Promise<string | undefined> {
+    return this.#draining ? 'The daemon is stopping.' : this.store.outage?.();
+  }
+
+  setMode(mode: Mode): Promise<void> {
+    return this.broker.setMode(mode);
+  }
+
+  useCassette(name: string): Promise<void> {
+    return this.broker.useCassette(name);
+  }
+
+  async reset(cassette?: string): Promise<void> {
+    await this.broker.reset(cassette);
+    this.#journal.clear(cassette);
+  }
+
+  async journal(query?: JournalQuery): Promise<JournalEntry[]> {
+    return this.#journal.entries(query);
+  }
+
+  async exchange(id: string): Promise<Exchange | undefined> {
+    return this.#journal.exchange(id);
+  }
+
+  subscribe(listener: (entry: JournalEntry) => void): () => void {
+    return this.#journal.subscribe(listener);
+  }
+
+  async metrics(): Promise<string> {
+    throw new WebReplayError('Metrics are not available.');
+  }
+
+  async reload(): Promise<void> {
+    throw new UsageError(
+      'A single process has no workers to replace. Restart it, or start it with --workers.',
+    );
+  }
+
+  get #started(): Serving {
+    if (!this.#serving) throw new WebReplayError('The proxy has not started. Call start() first.');
+    return this.#serving;
+  }
+
+  /** Made on first use, so that `replay` never loads it. */
+  #reach(): Promise<Upstream> {
+    this.#upstream ??= import('./upstream/upstream.js').then(({ Upstream }) =>
+      Upstream.create(this.settings, () => this.#serving?.port),
+    );
+    return this.#upstream;
+  }
+
+  async #listen(port: number): Promise<Serving> {
+    const { settings, broker, log } = this;
+    checkExposure(settings);
+    // Files that are named for the origins are checked now, rather than at the first request.
+    if (settings.upstreamCa.length > 0 || settings.clientCert || settings.upstreamProxy)
+      await this.#reach();
+    const authority = await Authority.open(settings.caDir);
+    await broker.open({ patient: true });
+
+    const stopping = new AbortController();
+    setMaxListeners(0, stopping.signal);
+    const admin: AdminContext = {
+      control: this,
+      catalog: broker.catalog,
+      settings,
+      caPem: authority.certPem,
+      currentCassette: () => broker.cassette,
+      stopping: stopping.signal,
+    };
+    const listener = new Listener({
+      settings,
+      log,
+      authority,
+      respond: (request) => broker.respond(request),
+      isOffline: () => broker.mode === 'replay',
+      admin: (req, res) =>
+        void import('./admin/router.js').then(({ handleAdmin }) => handleAdmin(admin, req, res)),
+      forward: async (request) => (await this.#reach()).request(request),
+      connect: async (host, to) => (await this.#reach()).connect(host, to),
+    });
+    return { listener, authority, stopping, port: await listener.listen(port) };
+  }
+}

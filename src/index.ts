@@ -1,0 +1,24 @@
+/// <reference types="node" preserve="true" />
+export type { JournalEntry, JournalQuery } from './broker/journal-entry.js';
+export type { Mode } from './broker/mode.js';
+export { StoreUnavailableError, UsageError, WebReplayError } from './errors.js';
+export type { Result } from './exchange/live.js';
+export type {
+  LiveResponder,
+  Matcher,
+  PlainRequest,
+  PlainResponse,
+  RequestInput,
+  ResponseInput,
+} from './exchange/plain.js';
+export type { Recording, StoredRecording } from './exchange/types.js';
+export type { Options } from './options/library.js';
+export { Broker } from './standalone-broker.js';
+export { CassetteFileStore, type CassetteFileStoreOptions } from './store/cassette-file-store.js';
+export { ConsoleStore } from './store/console-store.js';
+export { FileStore, type FileStoreOptions } from './store/file-store.js';
+export { parseRecording, serializeRecording } from './store/format.js';
+export { MemoryStore } from './store/memory-store.js';
+export { RedisStore, type RedisStoreOptions } from './store/redis-store.js';
+export type { Store, StoreChange, StoreProblem } from './store/store.js';
+export { WebReplayProxy } from './web-replay-proxy.js';
