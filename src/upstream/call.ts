@@ -97,7 +97,9 @@ export class Call {
       },
       abandon: () => this.fail(undefined),
     });
+    let received = 0;
     source.on('data', (chunk: Buffer) => {
+      received += chunk.length;
       watchdog.progress();
       chunks.push(chunk, chunk.length);
     });
@@ -109,8 +111,11 @@ export class Call {
     const { method } = this.outgoing.request;
     if (knownEmpty || length === '0' || isBodiless(method, head.statusCode)) return;
     if (length === undefined) this.#handOver(head, chunks);
-    // A body that came with its headers has ended by then, and is handed over whole.
-    else setImmediate(() => this.#handOver(head, chunks));
+    // If all of the body came with its headers, `end` hands it over whole.
+    else
+      setImmediate(
+        () => (received < Number(length) || chunks.isFull) && this.#handOver(head, chunks),
+      );
   }
 
   /** The response has come in full. */

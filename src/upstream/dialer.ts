@@ -27,12 +27,20 @@ export type DialSettings = Pick<
   'host' | 'insecure' | 'upstreamTimeout' | 'upstreamProxy'
 >;
 
+/** What a client asked for in its own TLS handshake. */
+export interface Hello {
+  readonly servername?: string;
+  readonly alpn?: string;
+}
+
 export interface Route {
   readonly host: string;
   readonly port: number;
   readonly secure: boolean;
   /** `any` lets a TLS origin choose. `h2` is by prior knowledge. `raw` is the caller's to speak. */
   readonly protocol: 'any' | 'http/1.1' | 'h2' | 'raw';
+  /** For `raw` with TLS. */
+  readonly hello?: Hello;
 }
 
 export interface Link {
@@ -103,9 +111,8 @@ export class Dialer {
     }
     let isHttp2 = route.protocol === 'h2';
     if (route.secure) {
-      const offer = route.protocol === 'any' ? ['h2', 'http/1.1'] : ['http/1.1'];
-      const secured = await this.#secure(socket, route, offer, dial);
-      isHttp2 = secured.alpnProtocol === 'h2';
+      const secured = await this.#secure(socket, route, alpnOffer(route), dial);
+      isHttp2 = route.protocol === 'any' && secured.alpnProtocol === 'h2';
       socket = secured;
     }
     if (!isHttp2) return { socket };
@@ -117,17 +124,19 @@ export class Dialer {
 
   async #secure(
     plain: Socket,
-    { host, port }: { host: string; port: number },
-    ALPNProtocols: string[],
+    { host, port, hello }: Pick<Route, 'host' | 'port' | 'hello'>,
+    ALPNProtocols: string[] | undefined,
     dial: Dial,
   ): Promise<tls.TLSSocket> {
-    const key = hostAndPort(host, port);
+    const name = hello?.servername ?? host;
+    // A resumed session is not verified again, so it must be one for this very name.
+    const key = `${name} ${host} ${port}`;
     const sessions = this.#tlsSessions;
     const socket = tls.connect({
       socket: plain,
       host,
       // SNI holds neither an address nor a final dot (RFC 6066, 3).
-      servername: net.isIP(host) ? undefined : host.replace(/\.$/, ''),
+      servername: net.isIP(name) ? undefined : name.replace(/\.$/, ''),
       ALPNProtocols,
       secureContext: this.secureContext(),
       session: sessions.get(key),
@@ -157,6 +166,11 @@ export class Dialer {
     socket.on('error', () => {}).on('close', () => this.#sockets.delete(socket));
     return socket;
   }
+}
+
+function alpnOffer({ protocol, hello }: Route): string[] | undefined {
+  if (protocol === 'raw') return hello?.alpn ? [hello.alpn] : undefined;
+  return protocol === 'any' ? ['h2', 'http/1.1'] : [protocol];
 }
 
 /** How far one attempt has come. */

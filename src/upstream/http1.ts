@@ -25,6 +25,7 @@ export function sendHttp1(call: Call, { socket, proxy, release }: Connection): v
     maxHeaderSize: LIMITS.headerBytes,
     createConnection: () => socket,
   });
+  req.shouldKeepAlive = true;
   // Node says this when the exchange is over and the connection can take another.
   socket.once('free', release);
   if (proxy) {

@@ -8,7 +8,7 @@ const HTTP1_IDLE_MS = 4000;
 const HTTP2_IDLE_MS = 60_000;
 
 export interface Connection extends Link {
-  /** Whether it has carried a whole exchange, so that the origin may have closed it since. */
+  /** Whether it was already open, so that the origin may have closed it since. */
   readonly reused: boolean;
   /** Hands it back after an exchange. One that can't be used again is destroyed instead. */
   release(): void;
@@ -81,7 +81,6 @@ export class Pool {
       reused: false,
       active: 1,
       release: () => {
-        connection.reused = true;
         if (--connection.active > 0 || link.socket.destroyed) return;
         if (!link.session) group.available.push(connection);
         this.#rest(connection);
@@ -127,6 +126,7 @@ function take({ available }: Group, fresh: boolean): Pooled | undefined {
   if (!connection.session) available.splice(index, 1);
   connection.wake?.();
   connection.active++;
+  connection.reused = true;
   return connection;
 }
 

@@ -2,7 +2,7 @@ import type { Duplex } from 'node:stream';
 import type { LiveRequest, LiveResponse, Origin } from '../exchange/live.js';
 import type { Settings } from '../options/settings.js';
 import { Call, type Setback } from './call.js';
-import { Dialer, type DialSettings, type Route } from './dialer.js';
+import { Dialer, type DialSettings, type Hello, type Route } from './dialer.js';
 import { stopped } from './failures.js';
 import { sendHttp1 } from './http1.js';
 import { sendHttp2 } from './http2.js';
@@ -45,9 +45,10 @@ export class Upstream {
       : this.#exchange(outgoing);
   };
 
-  /** A plain connection for a tunnel, through the upstream proxy if there is one. */
-  async connect(host: string, port: number): Promise<Duplex> {
-    const { socket } = await this.#dialer.open({ host, port, secure: false, protocol: 'raw' });
+  /** A connection for a tunnel, through any upstream proxy. With `hello`, it is verified TLS. */
+  async connect(host: string, port: number, hello?: Hello): Promise<Duplex> {
+    const route = { host, port, secure: hello !== undefined, protocol: 'raw', hello } as const;
+    const { socket } = await this.#dialer.open(route);
     // One side of a tunnel may finish sending long before the other.
     socket.allowHalfOpen = true;
     return socket;

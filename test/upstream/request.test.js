@@ -41,7 +41,8 @@ for (const protocol of ['http', 'h2']) {
       unit: visible.map((code) => String.fromCharCode(code)),
       minLength: 1,
     });
-    const cases = [text, text, fc.uint8Array(), fc.boolean(), fc.boolean()];
+    const pathText = fc.stringMatching(/^[!$-~]*$/);
+    const cases = [pathText, text, fc.uint8Array(), fc.boolean(), fc.boolean()];
     const property = fc.asyncProperty(...cases, async (path, value, bytes, stream, expect) => {
       const headers = [
         ['Content-Length', `${bytes.length}`],
@@ -63,7 +64,7 @@ for (const protocol of ['http', 'h2']) {
 
   test(`30 KB of headers pass both ways over ${protocol}`, async (t) => {
     const big = 'x'.repeat(30_000);
-    const answer = (req, res) => res.setHeader('x-back', req.headers['x-big']).end();
+    const answer = (req, res) => res.writeHead(200, { 'x-back': req.headers['x-big'] }).end();
     const origin = await startOrigin(t, answer, { protocol });
     const { ask } = await startUpstream(t);
     const { headers } = await ask(origin.url, { headers: [['X-Big', big]] });
