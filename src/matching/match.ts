@@ -1,0 +1,27 @@
+import type { StoredRecording } from '../exchange/types.js';
+
+/** One request's recordings. */
+export interface Answers<T> {
+  /** In the order in which they answer. The list never changes once it is handed out. */
+  readonly answers: readonly T[];
+  /** Names the request within its cassette, the same in every process. Repeats count under it. */
+  readonly key: string;
+}
+
+export interface Match<T> extends Answers<T> {
+  /** False for a loose hit, which answers only where the origin can't be asked. */
+  readonly exact: boolean;
+}
+
+export function byAge(a: StoredRecording, b: StoredRecording): number {
+  const age = (a.recording.recordedAt ?? 0) - (b.recording.recordedAt ?? 0);
+  return age || (a.id < b.id ? -1 : a.id > b.id ? 1 : 0);
+}
+
+export function byTurn(a: StoredRecording, b: StoredRecording): number {
+  return (a.recording.sequence ?? 1) - (b.recording.sequence ?? 1) || byAge(a, b);
+}
+
+export function loosely<T>(match: Match<T>): Match<T> {
+  return { ...match, exact: false };
+}

@@ -1,0 +1,131 @@
+import { bodySize } from '../exchange/body.js';
+import type { Exchange, Request, StoredRecording } from '../exchange/types.js';
+import { BodyDigests } from './body-digests.js';
+import { conditionsKey } from './conditions.js';
+import { CustomMatching } from './custom-matching.js';
+import { bodyDifferences, conditionDifferences, routeDifferences } from './differences.js';
+import { distanceOf } from './distance.js';
+import { type Answers, byAge, loosely, type Match } from './match.js';
+import type { Miss } from './miss.js';
+import { missBeside, missInEmptyCassette } from './miss-message.js';
+import { NearestRoute } from './nearest-route.js';
+import { Partition } from './partition.js';
+import { Route } from './route.js';
+import { routeKey } from './route-key.js';
+import { compileRules, type MatchRules, type Rules } from './rules.js';
+import { StandIns } from './stand-ins.js';
+import { variantKey, varyNames } from './vary.js';
+
+function isPlain(request: Request): boolean {
+  return bodySize(request.body) === 0 && conditionsKey(request) === '';
+}
+
+/**
+ * One cassette's recordings, by what they answer. A lookup narrows by route (`Route`), by body
+ * (`SameBody`), by Range and validators, and by `Vary` (`Variants`), each step one map lookup.
+ * Requests must come redacted. Response bodies are never read.
+ */
+export class RecordingIndex<T extends StoredRecording> {
+  readonly #rules: Rules;
+  readonly #digests: BodyDigests;
+  readonly #routes = new Partition<T, Route<T>>((key) => new Route(key, this.#digests));
+  readonly #standIns = new StandIns();
+  readonly #custom: CustomMatching<T> | undefined;
+  /** Made at the first miss that needs it. */
+  #nearest: NearestRoute | undefined;
+
+  constructor(rules: MatchRules = {}) {
+    this.#rules = compileRules(rules.matcher ? {} : rules);
+    this.#digests = new BodyDigests(this.#rules);
+    this.#custom = rules.matcher && new CustomMatching(rules.matcher);
+  }
+
+  add(item: T): void {
+    const { request } = item.recording;
+    const key = routeKey(request, this.#rules);
+    if (this.#routes.add(key, item)) this.#nearest?.add(key, request);
+    this.#standIns.learn(request.uri);
+    this.#custom?.add(item);
+  }
+
+  /** Takes the very object that was added. */
+  remove(item: T): void {
+    this.#routes.remove(routeKey(item.recording.request, this.#rules), item);
+    this.#custom?.remove(item);
+    if (this.#nearest && this.#nearest.size > 2 * this.#routes.size) this.#nearest = undefined;
+  }
+
+  find(request: Request): Match<T> | undefined {
+    if (this.#custom) {
+      const answers = this.#custom.accepted(request);
+      return answers[0] && { ...this.#custom.withCounterKey(request, answers), exact: true };
+    }
+    const key = routeKey(request, this.#rules);
+    const only = this.#routes.only(key);
+    if (only && isPlain(request) && isPlain(only.recording.request)) {
+      // The usual hit. The general way gives the same, but builds three groups for it.
+      const names = varyNames(only.recording);
+      const variant = variantKey(only.recording.request, names);
+      return { answers: [only], key: key + variant, exact: variant === variantKey(request, names) };
+    }
+    const route = this.#routes.get(key);
+    if (route) return route.find(request);
+    const match = this.#standInRoute(request)?.find(request);
+    return match && loosely(match);
+  }
+
+  /** The recordings that a new recording of this exchange would succeed or replace. */
+  answersTo(exchange: Exchange): Answers<T> {
+    const { request } = exchange;
+    if (this.#custom) return this.#custom.withCounterKey(request, this.#custom.accepted(request));
+    const key = routeKey(request, this.#rules);
+    return (this.#routes.get(key) ?? new Route<T>(key, this.#digests)).answersTo(exchange);
+  }
+
+  /** The recordings with this request's method, URI and matched headers, whatever their bodies. */
+  withKey(request: Request): readonly T[] {
+    if (this.#custom) return this.#custom.accepted(request);
+    return this.#routes.get(routeKey(request, this.#rules))?.all() ?? [];
+  }
+
+  explain(request: Request): Miss {
+    const rules = this.#rules;
+    const nearest = this.#nearestRoute(request)?.nearest(request);
+    if (!nearest) return missInEmptyCassette(request);
+    const recorded = nearest.recording.request;
+    const differences = routeDifferences(recorded, request, rules);
+    // Unless it must be equal, a body is worth a mention only where nothing else explains the miss.
+    const conditions = conditionDifferences(nearest.recording, request);
+    const bodyCounts = rules.body === 'required' || differences.length + conditions.length === 0;
+    const body = bodyCounts ? bodyDifferences(recorded, request, rules) : [];
+    const verdict = this.#custom && 'The custom matcher accepted no recording.';
+    return missBeside(request, nearest, [...differences, ...conditions, ...body], verdict);
+  }
+
+  #standInRoute(request: Request): Route<T> | undefined {
+    for (const uri of this.#standIns.alternatives(request.uri)) {
+      const route = this.#routes.get(routeKey({ ...request, uri }, this.#rules));
+      if (route) return route;
+    }
+    return undefined;
+  }
+
+  #nearestRoute(request: Request): Route<T> | undefined {
+    const own = this.#routes.get(routeKey(request, this.#rules));
+    if (own) return own;
+    if (!this.#nearest) {
+      this.#nearest = new NearestRoute(this.#rules, (key) => this.#routes.has(key));
+      for (const key of this.#routes.keys())
+        this.#nearest.add(key, (this.#routes.sample(key) as T).recording.request);
+    }
+    const [best] = this.#nearest
+      .near(request)
+      .map((key) => {
+        const item = this.#routes.sample(key) as T;
+        const differences = routeDifferences(item.recording.request, request, this.#rules);
+        return { key, item, distance: distanceOf(differences) };
+      })
+      .sort((a, b) => a.distance - b.distance || byAge(a.item, b.item));
+    return best && this.#routes.get(best.key);
+  }
+}

@@ -1,0 +1,36 @@
+import { toByteString } from '../exchange/byte-string.js';
+import { requestTarget, splitUri } from '../exchange/uri.js';
+import type { Needle } from './echoes.js';
+import { spellingsOf } from './encodings.js';
+import { placeholderFor, type Secrets } from './placeholder.js';
+
+/** A shorter value is a flag or a dummy, and would be found all over. */
+const MIN_LENGTH = 4;
+/** A shorter value is hidden only in requests, and only where it stands alone. */
+const ANYWHERE_LENGTH = 8;
+
+/** The values of the `--redact-env` variables. One that is unset has nothing to hide. */
+export function environmentSecrets(variables: readonly string[], env: NodeJS.ProcessEnv): Secrets {
+  const secrets = new Map<string, string>();
+  for (const variable of variables) {
+    const value = toByteString(env[variable]?.trim() ?? '');
+    if (value === '') continue;
+    secrets.set(placeholderFor(`env_${variable}`), value);
+    // A webhook's URL is secret as a whole, but a recording's URI has to stay a URI.
+    const uri = splitUri(value);
+    const target = uri ? requestTarget(uri) : value;
+    if (target.startsWith('/') && target.length > ANYWHERE_LENGTH)
+      secrets.set(placeholderFor(`env_${variable}_path`), target.slice(1));
+  }
+  return secrets;
+}
+
+export function environmentNeedles(secrets: Secrets): Needle[] {
+  return [...secrets]
+    .filter(([, value]) => value.length >= MIN_LENGTH)
+    .map(([placeholder, value]) =>
+      value.length >= ANYWHERE_LENGTH
+        ? { placeholder, spellings: spellingsOf(value) }
+        : { placeholder, spellings: new Map([[value, '']]), alone: true },
+    );
+}

@@ -1,0 +1,99 @@
+import type { Header, Request } from '../exchange/types.js';
+import { bodySpots, contentOf, sniffContent } from './body-spots.js';
+import { Collector, isUnredacted, spotEdit } from './collector.js';
+import { echoEdits, type Needle, needlesOf } from './echoes.js';
+import type { Edit } from './edits.js';
+import { headerSpots } from './header-spots.js';
+import { NO_SECRETS, type Secrets, withDigest } from './placeholder.js';
+import type { Policy } from './policy.js';
+import { allHeaders, rewriteBody, rewriteBytes, rewriteHeaders, rewriteText } from './rewrite.js';
+import type { Spot } from './spot.js';
+import { isDoubtful } from './telltale.js';
+import { uriSpots } from './url-spots.js';
+
+function collect(spots: readonly Spot[], collector: Collector): Edit[] {
+  return spots.filter(isUnredacted).map((spot) => spotEdit(spot, collector.addSpot(spot)));
+}
+
+function collectHeader(
+  header: Header,
+  spots: readonly Spot[],
+  collector: Collector,
+  policy: Policy,
+): Edit[] {
+  if (!policy.matchedHeaders.has(header[0].toLowerCase())) return collect(spots, collector);
+  return spots.filter(isUnredacted).map((spot) => {
+    const value = policy.issued.asReplayed(spot.value);
+    return spotEdit(spot, withDigest(collector.addSpot(spot), value));
+  });
+}
+
+/** Variables and issued secrets come first: they keep their names whichever key a replay uses. */
+function needlesFor(secrets: Secrets, { environment, issued }: Policy): Needle[] {
+  return [...issued.needles, ...environment, ...needlesOf(secrets)];
+}
+
+/** A cookie may hold the id of the thing asked for, which has to go on telling requests apart. */
+function withoutDoubtful(needles: readonly Needle[]): Needle[] {
+  return needles.filter(({ placeholder }) => !isDoubtful(placeholder));
+}
+
+/** Only within the host's name or after the path's first slash, so that it stays a URI. */
+function uriEchoes(uri: string, needles: readonly Needle[]): Edit[] {
+  const edits = echoEdits({ text: uri, binary: false }, needles, false);
+  if (edits.length === 0) return edits;
+  const [origin = '', before = '', host = ''] =
+    /^(\w+:\/\/(?:[^/?#]*@)?)([^/?#:[]*)[^/?#]*/.exec(uri) ?? [];
+  return edits.filter(
+    ({ start, end, text }) =>
+      start > origin.length ||
+      (start >= before.length && end <= before.length + host.length && text.includes('_env_')),
+  );
+}
+
+export function redactRequest(
+  request: Request,
+  policy: Policy,
+): { request: Request; secrets: Secrets } {
+  const { names } = policy;
+  const collector = new Collector();
+  let inHeaders: Map<Header, Edit[]> | undefined;
+  for (const header of allHeaders(request)) {
+    const spots = headerSpots(header, names);
+    if (spots.length === 0) continue;
+    inHeaders ??= new Map();
+    inHeaders.set(header, collectHeader(header, spots, collector, policy));
+  }
+  const inUri = collect(uriSpots(request.uri, names), collector);
+  const content = contentOf(request);
+  const inBody = content ? collect(bodySpots(content, request.headers, names), collector) : [];
+
+  const { secrets } = collector;
+  if (secrets.size + policy.environment.length + policy.issued.needles.length === 0)
+    return { request, secrets: NO_SECRETS };
+
+  const needles = needlesFor(secrets, policy);
+  const certain = withoutDoubtful(needles);
+  let redacted = rewriteHeaders(request, (header) => [
+    ...(inHeaders?.get(header) ?? []),
+    ...echoEdits({ text: header[1], binary: false }, needles, false),
+  ]);
+  if (content)
+    redacted = rewriteBody(redacted, content, [...inBody, ...echoEdits(content, certain, false)]);
+  const uri = rewriteText(request.uri, [...inUri, ...uriEchoes(request.uri, certain)]);
+  return { request: uri === request.uri ? redacted : { ...redacted, uri }, secrets };
+}
+
+/** `known` holds the secrets of the handshake and of earlier messages, and grows by this one's. */
+export function redactClientMessage(
+  data: Buffer,
+  known: Secrets,
+  policy: Policy,
+): { data: Buffer; secrets: Secrets } {
+  const content = sniffContent(data);
+  const collector = new Collector(known);
+  const named = collect(bodySpots(content, [], policy.names), collector);
+  const { secrets } = collector;
+  const echoes = echoEdits(content, withoutDoubtful(needlesFor(secrets, policy)), false);
+  return { data: rewriteBytes(data, content, [...named, ...echoes]), secrets };
+}

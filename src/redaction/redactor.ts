@@ -1,0 +1,97 @@
+import { fromByteString, toByteString } from '../exchange/byte-string.js';
+import { LIMITS } from '../exchange/limits.js';
+import type { Request, Response, SocketMessage } from '../exchange/types.js';
+import type { Settings } from '../options/settings.js';
+import { Collector, isUnredacted, spotEdit } from './collector.js';
+import { echoEdits, needlesOf } from './echoes.js';
+import { environmentNeedles, environmentSecrets } from './environment.js';
+import { fillBytes, fillResponse, needsFilling } from './fill.js';
+import { IssuedSecrets } from './issued.js';
+import { SecretNames } from './names.js';
+import { hasPlaceholder, NO_SECRETS, type Secrets } from './placeholder.js';
+import type { Policy } from './policy.js';
+import { redactClientMessage, redactRequest } from './redact-request.js';
+import { redactResponse, redactServerMessage } from './redact-response.js';
+import { rewriteText } from './rewrite.js';
+import { linkSpots } from './url-spots.js';
+
+export type { Secrets };
+
+export type RedactionSettings = Partial<
+  Pick<Settings, 'redact' | 'redactEnv' | 'redactIssued' | 'matchHeader'>
+>;
+
+/**
+ * Takes secrets out of what is stored, logged or shown, and puts the live ones back on replay.
+ * Bodies must come decompressed. Whatever needs no change is given back as the same object.
+ */
+export class Redactor {
+  /** Undefined with `--no-redact`. */
+  readonly #policy: Policy | undefined;
+  readonly #environment: Secrets = NO_SECRETS;
+
+  constructor(settings: RedactionSettings = {}, env: NodeJS.ProcessEnv = process.env) {
+    if (settings.redact === false) return;
+    this.#environment = environmentSecrets(settings.redactEnv ?? [], env);
+    this.#policy = {
+      names: new SecretNames(settings.redact),
+      environment: environmentNeedles(this.#environment),
+      matchedHeaders: new Set(settings.matchHeader?.map((name) => name.toLowerCase())),
+      redactIssued: settings.redactIssued ?? false,
+      issued: new IssuedSecrets(),
+    };
+  }
+
+  /** Redacting the result again changes nothing. */
+  request(request: Request): { request: Request; secrets: Secrets } {
+    return this.#policy ? redactRequest(request, this.#policy) : { request, secrets: NO_SECRETS };
+  }
+
+  /** `secrets` are its request's. `issued` names the server's own secrets that were left in. */
+  response(response: Response, secrets: Secrets): { response: Response; issued: string[] } {
+    return this.#policy
+      ? redactResponse(response, secrets, this.#policy)
+      : { response, issued: [] };
+  }
+
+  /** For a WebSocket message. Pass the `secrets` that it gives back along with the next one. */
+  message(
+    data: Buffer,
+    from: SocketMessage['from'],
+    secrets: Secrets,
+  ): { data: Buffer; secrets: Secrets } {
+    if (!this.#policy || data.length > LIMITS.inspectBytes) return { data, secrets };
+    if (from === 'client') return redactClientMessage(data, secrets, this.#policy);
+    return { data: redactServerMessage(data, secrets, this.#policy), secrets };
+  }
+
+  /** For an error's message, a close reason or any other text about an exchange. */
+  text(text: string, secrets: Secrets): string {
+    if (!this.#policy) return text;
+    const { names, environment, issued } = this.#policy;
+    const bytes = toByteString(text);
+    const collector = new Collector(secrets);
+    const needles = [...needlesOf(secrets), ...environment, ...issued.needles];
+    const edits = [
+      ...linkSpots(bytes, names)
+        .filter(isUnredacted)
+        .map((spot) => spotEdit(spot, collector.addSpot(spot))),
+      ...echoEdits({ text: bytes, binary: false }, needles, false),
+    ];
+    return edits.length === 0 ? text : fromByteString(rewriteText(bytes, edits));
+  }
+
+  /** A placeholder for which the live request has no value stays as it is. */
+  fill(response: Response, secrets: Secrets): Response {
+    if (secrets.size + this.#environment.size === 0 || !needsFilling(response)) return response;
+    return fillResponse(response, this.#withEnvironment(secrets));
+  }
+
+  fillMessage(data: Buffer, secrets: Secrets): Buffer {
+    return hasPlaceholder(data) ? fillBytes(data, this.#withEnvironment(secrets)) : data;
+  }
+
+  #withEnvironment(secrets: Secrets): Secrets {
+    return this.#environment.size === 0 ? secrets : new Map([...this.#environment, ...secrets]);
+  }
+}
