@@ -81,5 +81,5 @@ function install(): void {
   });
 }
 
-// A daemon started from a shell that is pointed at it must not send its own traffic to itself.
+// A daemon started from a shell that is pointed at it must not send its own traces to itself.
 if (!/(^|[\\/])webreplay(\.js)?$/.test(process.argv[1] ?? '')) install();
