@@ -1,17 +1,9 @@
 // Carries edits over to a message. Each gives back the very same object if nothing changes.
+import { isChecksumHeader } from '../exchange/decoded.js';
 import { getHeader, withHeader, withoutHeaders } from '../exchange/headers.js';
 import type { Header, HeaderList, Message, Response } from '../exchange/types.js';
 import type { Content } from './body-spots.js';
 import { applyEdits, type Edit, editChunks, settle } from './edits.js';
-
-/** These would no longer fit the body, and would let a short secret in it be guessed. */
-const CHECKSUMS = [
-  'content-md5',
-  'digest',
-  'content-digest',
-  'repr-digest',
-  'x-amz-content-sha256',
-];
 
 export function rewriteText(text: string, edits: readonly Edit[]): string {
   return edits.length === 0 ? text : applyEdits(text, settle(edits));
@@ -58,7 +50,10 @@ export function rewriteBody<M extends Message & Partial<Response>>(
 ): M {
   const body = rewriteBytes(message.body as Buffer, content, edits);
   if (body === message.body) return message;
-  let headers = withoutHeaders(message.headers, ...CHECKSUMS);
+  // A checksum would no longer fit the body, and would let a short secret in it be guessed.
+  let headers: HeaderList = withoutHeaders(message.headers, 'x-amz-content-sha256').filter(
+    ([name]) => !isChecksumHeader(name),
+  );
   // The length as sent would give the secret's away, and change with the key.
   if (getHeader(headers, 'content-length') !== undefined)
     headers = withHeader(headers, 'Content-Length', String(body.length));
