@@ -5,6 +5,7 @@ import { EMPTY_BODY } from '../../exchange/body.js';
 import { ContentError, within } from '../content-error.js';
 import { type Collection, parseCollection, printCollection } from '../format/collection.js';
 import { MAX_DOCUMENT_BYTES } from '../format/document.js';
+import type { Fields } from '../format/fields.js';
 import type { StoreChange } from '../store.js';
 import { replaceFile } from './atomic.js';
 import { diskError } from './disk-errors.js';
@@ -17,6 +18,7 @@ export class CassetteFile {
   content: Collection = new Map();
   readonly path: string;
   readonly #report: (change: StoreChange) => void;
+  #others: Fields = {};
   #bytes: Buffer = EMPTY_BODY;
   #batch: { edits: ((draft: Collection) => void)[]; written: Promise<void> } | undefined;
 
@@ -35,7 +37,9 @@ export class CassetteFile {
     const isBlank = bytes.length === 0 && !mustExist;
     if (bytes.equals(this.#bytes) && (bytes.length > 0 || isBlank)) return;
     const before = this.content;
-    this.content = isBlank ? new Map() : within(this.path, () => parseCollection(bytes));
+    const parsed = isBlank ? undefined : within(this.path, () => parseCollection(bytes));
+    this.content = parsed?.collection ?? new Map();
+    this.#others = parsed?.others ?? {};
     this.#bytes = bytes;
     for (const cassette of new Set([...before.keys(), ...this.content.keys()])) {
       const [old, now] = [before.get(cassette), this.content.get(cassette)];
@@ -69,7 +73,7 @@ export class CassetteFile {
           [...this.content].map(([name, entries]) => [name, new Map(entries)]),
         );
         for (const edit of edits) edit(draft);
-        const bytes = within(this.path, () => printCollection(draft));
+        const bytes = within(this.path, () => printCollection(draft, this.#others));
         replaceFile(path, bytes);
         this.content = draft;
         this.#bytes = bytes;

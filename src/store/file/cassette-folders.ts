@@ -1,5 +1,5 @@
 // Which folder holds which cassette.
-import { existsSync, mkdirSync, readFileSync, realpathSync } from 'node:fs';
+import { type Dirent, existsSync, mkdirSync, readFileSync, realpathSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { BODIES_FOLDER } from '../format/body.js';
@@ -8,7 +8,7 @@ import { isDeviceName, shortHash, slug } from '../naming.js';
 import { DEFAULT_CASSETTE } from '../store.js';
 import { replaceFile } from './atomic.js';
 import { diskError, isAbsent } from './disk-errors.js';
-import { isRecordingName, namesIn, targetAt } from './entries.js';
+import { isRecordingName, namesIn, staysWithin, targetAt } from './entries.js';
 
 /** Holds the cassette's name, as a JSON string, in a folder that could not be called by it. */
 const NAME_FILE = '_cassette.txt';
@@ -60,6 +60,11 @@ export function makeFolder(dir: string, cassette: string): void {
   if (!existsSync(nameFile)) replaceFile(nameFile, `${JSON.stringify(cassette)}\n`);
 }
 
+function isInnerLink(root: string, entry: Dirent): boolean {
+  const path = join(root, entry.name);
+  return entry.isSymbolicLink() && targetAt(path) !== undefined && staysWithin(root, path);
+}
+
 /** The cassettes whose folders hold a recording. */
 export async function findCassettes(root: string): Promise<string[]> {
   const entries = await readdir(root, { withFileTypes: true }).catch((error: unknown) => {
@@ -70,7 +75,7 @@ export async function findCassettes(root: string): Promise<string[]> {
   for (const entry of entries) {
     const { name } = entry;
     if (!entry.isDirectory() && isRecordingName(name)) found.add(DEFAULT_CASSETTE);
-    else if (!entry.isFile() && mayBeCassette(name)) {
+    else if (mayBeCassette(name) && (entry.isDirectory() || isInnerLink(root, entry))) {
       // A volume's `lost+found` can't be read, and is no reason to fail.
       const names = await namesIn(join(root, name)).catch(() => []);
       if (names.some(isRecordingName)) found.add(cassetteIn(root, name));

@@ -35,7 +35,8 @@ export function putEntry(
   return key;
 }
 
-export function parseCollection(bytes: Buffer): Collection {
+/** `others` are the file's keys that we don't know, which a write puts back. */
+export function parseCollection(bytes: Buffer): { collection: Collection; others: Fields } {
   const file = parseExactJson(bytes);
   if (isFields(file)) checkVersion(file.version);
   if (!isFields(file) || !Array.isArray(file.recordings)) {
@@ -58,15 +59,17 @@ export function parseCollection(bytes: Buffer): Collection {
       throw new ContentError(`in recordings[${index}], ${reason}`);
     }
   }
-  return collection;
+  const { version: _version, recordings: _recordings, ...others } = file;
+  return { collection, others };
 }
 
-export function printCollection(collection: Collection): Buffer {
+export function printCollection(collection: Collection, others: Fields): Buffer {
   const texts = [...collection.values()].flatMap((entries) =>
     [...entries.values()].map(({ text }) => text),
   );
   if (texts.reduce((sum, text) => sum + Buffer.byteLength(text) + 2, 0) > MAX_DOCUMENT_BYTES)
     throw new ContentError('it would grow past 500 MiB; record into a folder, with --dir.');
   const list = texts.length === 0 ? '[]' : `[\n${texts.join(',\n')}\n  ]`;
-  return Buffer.from(`{\n  "version": ${FORMAT_VERSION},\n  "recordings": ${list}\n}\n`);
+  const head = printJson({ version: FORMAT_VERSION, ...others }).slice(0, -'\n}'.length);
+  return Buffer.from(`${head},\n  "recordings": ${list}\n}\n`);
 }
