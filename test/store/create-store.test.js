@@ -13,35 +13,35 @@ const create = (settings, log = silentLog) =>
   );
 
 test('the settings choose the store', async () => {
-  const kindOf = async (settings) => (await create(settings)).constructor.name;
-  assert.equal(await kindOf({ store: 'memory' }), 'MemoryStore');
-  assert.equal(await kindOf({ store: 'redis://127.0.0.1' }), 'RedisStore');
-  assert.equal(await kindOf({ cassetteFile: 'all.json' }), 'CassetteFileStore');
-  assert.match(await (await create({})).save('', recordingOf('/')), /^[0-9a-f]{16}\.json$/);
+  const kindOf = (settings) => create(settings).constructor.name;
+  assert.equal(kindOf({ store: 'memory' }), 'MemoryStore');
+  assert.equal(kindOf({ store: 'redis://127.0.0.1' }), 'RedisStore');
+  assert.equal(kindOf({ cassetteFile: 'all.json' }), 'CassetteFileStore');
+  assert.match(await create({}).save('', recordingOf('/')), /^[0-9a-f]{16}\.json$/);
   const own = new MemoryStore([recordingOf('/')]);
-  assert.equal(await create({ store: own }), own);
+  assert.equal(create({ store: own }), own);
   assert.deepEqual(await listAll(own), [{ id: '1', recording: recordingOf('/') }]);
 });
 
-test('a wrong store is a usage error that repeats no password', async () => {
+test('a wrong store is a usage error that repeats no password', () => {
   for (const store of [
     'reds://:hunter2@host',
     'redis://:hunter2@',
     'redis://:hunter2%@host',
     'redis://:hunter2@host/x',
   ])
-    await assert.rejects(
-      create({ store }),
+    assert.throws(
+      () => create({ store }),
       ({ name, message }) => name === 'UsageError' && !message.includes('hunter2'),
     );
-  await assert.rejects(create({ store: 'memory', cassetteFile: 'a.json' }), /give only one/);
+  assert.throws(() => create({ store: 'memory', cassetteFile: 'a.json' }), /give only one/);
 });
 
 test('the console store logs each recording and keeps nothing', async () => {
   const lines = [];
   const info = (fields, message) =>
     lines.push([message, fields.cassette, fields.recording.response.body]);
-  const store = await create({ store: 'console' }, { info });
+  const store = create({ store: 'console' }, { info });
   const id = await store.save('suite', recordingOf('/a', '{"id":1}'));
   assert.deepEqual(lines, [['GET https://api.example.com/a', 'suite', { id: 1 }]]);
   assert.equal(await store.get('suite', id), undefined);
@@ -50,7 +50,7 @@ test('the console store logs each recording and keeps nothing', async () => {
 
 test("with no logger it prints, and a recording can't drive the terminal", async (t) => {
   const { mock } = t.mock.method(console, 'log', () => {});
-  const store = await create({ store: 'console' });
+  const store = create({ store: 'console' });
   await store.save('', recordingOf('/', '\x1b[2J\x9b2J'));
   const [text] = mock.calls[0].arguments;
   assert.equal(JSON.parse(text).response.body, '\x1b[2J\x9b2J');

@@ -102,6 +102,10 @@ const REFUSED = {
     file({ recordedAt: '2024-02-30T10:00:00Z' }),
     /recordedAt must be a date like/,
   ],
+  'milliseconds for seconds': [
+    file({ recordedAt: { epochSecond: 1712743200000 } }),
+    /looks like milliseconds/,
+  ],
   'a bare number for a date': [file({ recordedAt: 1712743200 }), /seconds or milliseconds/],
   'text where base64 is due': [
     file({ response: { bodyEncoding: null, body: 'Hi there' } }),

@@ -53,13 +53,17 @@ export function asChoice<const T extends string>(
 }
 
 /** Takes `"200"` for 200. */
+function unquoted(value: unknown): unknown {
+  return typeof value === 'string' && /^\s*\d+(\.\d+)?\s*$/.test(value) ? Number(value) : value;
+}
+
 export function asInteger(
   value: unknown,
   path: string,
   min = 0,
   max = Number.MAX_SAFE_INTEGER,
 ): number {
-  const number = typeof value === 'string' && /^\s*\d+\s*$/.test(value) ? Number(value) : value;
+  const number = unquoted(value);
   if (typeof number === 'number' && Number.isInteger(number) && number >= min && number <= max)
     return number;
   const range = max === Number.MAX_SAFE_INTEGER ? `${min} up` : `${min} to ${max}`;
@@ -67,7 +71,8 @@ export function asInteger(
 }
 
 export function asMilliseconds(value: unknown, path: string): number {
-  if (typeof value === 'number' && Number.isFinite(value) && value >= 0) return value;
+  const number = unquoted(value);
+  if (typeof number === 'number' && Number.isFinite(number) && number >= 0) return number;
   throw wrong(path, value, 'a number of milliseconds');
 }
 

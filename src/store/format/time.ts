@@ -1,8 +1,8 @@
 import { ContentError } from '../content-error.js';
 import { asInteger, type Fields, isFields, wrong } from './fields.js';
 
-/** The range of a JavaScript date. */
-const MAX_SECONDS = 8.64e12 - 1;
+/** The year 5138. Any larger number is a count of milliseconds. */
+const MAX_SECONDS = 1e11;
 const ISO_DATE =
   /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/;
 const EXAMPLE = '"2024-04-10T10:00:00Z"';
@@ -15,6 +15,8 @@ export function writeTime(ms: number): Fields {
 
 export function readTime(value: unknown): number {
   if (isFields(value)) {
+    if (typeof value.epochSecond === 'number' && value.epochSecond > MAX_SECONDS)
+      throw new ContentError('recordedAt.epochSecond looks like milliseconds; give seconds.');
     const seconds = asInteger(
       value.epochSecond,
       'recordedAt.epochSecond',

@@ -8,6 +8,7 @@ interface Client {
   connect(): Promise<unknown>;
   sendCommand(args: Argument[], options?: object): Promise<unknown>;
   subscribe(channel: string, listener: (message: string) => void): Promise<unknown>;
+  unref(): void;
   destroy(): void;
 }
 
@@ -44,6 +45,8 @@ export class Link {
         commandOptions: { timeout: undefined },
       })
       .on('error', (error: unknown) => this.#fail(this.#explain(error)));
+    // Only a command that awaits its answer keeps the process alive, by its timer.
+    this.#client.unref();
   }
 
   async connect(): Promise<void> {
