@@ -74,8 +74,10 @@ export function streamOrigin(t, onStream, { secure = true, ...options } = {}) {
 
 /** Answers every name lookup in this process with `address`, or as unknown, with no real DNS. */
 export function resolveAllTo(t, address) {
-  t.mock.method(dns, 'lookup', (_name, options, callback) => {
-    if (!address) {
+  const { lookup } = dns;
+  t.mock.method(dns, 'lookup', (name, options, callback) => {
+    if (net.isIP(name)) lookup(name, options, callback);
+    else if (!address) {
       const error = Object.assign(new Error('getaddrinfo ENOTFOUND'), { code: 'ENOTFOUND' });
       process.nextTick(callback, error);
     } else if (options.all) process.nextTick(callback, null, [{ address, family: 4 }]);
