@@ -68,7 +68,9 @@ export class Upstream {
     let protocol: Route['protocol'] = isH2c ? 'h2' : 'any';
     for (let attempt = 1; ; attempt++) {
       const route = { host, port, secure, protocol };
-      const connection = await this.#pool.acquire(route, attempt > 1, request.signal);
+      // A streamed body can't be sent twice, so it doesn't risk a connection that may have closed.
+      const fresh = attempt > 1 || !Buffer.isBuffer(request.body);
+      const connection = await this.#pool.acquire(route, fresh, request.signal);
       const { session, reused } = connection;
       const call = this.#start(outgoing, connection.release, (started) =>
         session ? sendHttp2(started, session, connection) : sendHttp1(started, connection),

@@ -30,9 +30,9 @@ async function lockstepOrigin(t, protocol, { gzip = false } = {}) {
   return Object.assign(await startOrigin(t, answer, { protocol }), { next });
 }
 
-async function chunksOf(stream, onChunk) {
+async function chunksOf(stream, onChunk = () => {}) {
   const chunks = [];
-  stream.on('data', (chunk) => onChunk?.(chunks.push(`${chunk}`)));
+  stream.on('data', (chunk) => onChunk(chunks.push(`${chunk}`)));
   await new Promise((resolve, reject) => stream.on('end', resolve).on('error', reject));
   return chunks;
 }

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import http from 'node:http';
 import { constants } from 'node:http2';
 import net from 'node:net';
+import { Readable } from 'node:stream';
 import { test } from 'node:test';
 import { serve, startOrigin } from '../support/origin.js';
 import { until } from '../support/tools.js';
@@ -79,6 +80,14 @@ test('when a kept connection turns out closed, a PUT is sent again and a POST is
   assert.equal((await ask(origin.url, { method: 'PUT', body: 'the-body' })).text, 'ok');
   assert.equal(origin.received.match(/the-body/g).length, 2);
   await assert.rejects(ask(origin.url, { method: 'POST' }), /closed the connection/);
+  assert.equal(origin.connections, 2);
+});
+
+test('a streamed body, which cannot be sent again, gets a new connection', async (t) => {
+  const origin = await startOrigin(t, ok);
+  const { ask } = await startUpstream(t);
+  await ask(origin.url);
+  await ask(origin.url, { method: 'PUT', body: Readable.from([Buffer.from('x')]) });
   assert.equal(origin.connections, 2);
 });
 
