@@ -7,6 +7,8 @@ import type { Activity, Connection } from './connection.js';
 import { refusal } from './refusal.js';
 import type { RequestBody } from './request-body.js';
 
+export type Written = (error?: Error | null) => void;
+
 /** The client's side of one exchange. Subclasses put it into HTTP/1.1 or HTTP/2. */
 export abstract class ClientExchange implements Activity {
   body: RequestBody | undefined;
@@ -16,7 +18,7 @@ export abstract class ClientExchange implements Activity {
   #gone = false;
   #controller: AbortController | undefined;
   /** Set while a write is under way. */
-  #written: (() => void) | undefined;
+  #written: Written | undefined;
   #ended = false;
   #writes = 0;
   #checkedProgress = -1;
@@ -34,8 +36,8 @@ export abstract class ClientExchange implements Activity {
   /** Sends nothing if it throws. */
   protected abstract sendWhole(reply: Reply, body: Buffer): void;
   /** Sends nothing if it throws. */
-  protected abstract sendHead(reply: Reply, done: () => void): void;
-  protected abstract sendChunk(chunk: Buffer, done: () => void): void;
+  protected abstract sendHead(reply: Reply, done: Written): void;
+  protected abstract sendChunk(chunk: Buffer, done: Written): void;
   protected abstract sendEnd(trailers: HeaderList | undefined): void;
   /** Ends the response in a way that the client sees as a failure. */
   protected abstract cut(): void;
@@ -80,13 +82,16 @@ export abstract class ClientExchange implements Activity {
   }
 
   async #sendStreamed(reply: Reply, body: AsyncIterable<Buffer>): Promise<void> {
-    let started = false;
+    let started = !this.#endsWithHead(reply);
     try {
-      if (!this.#endsWithHead(reply)) started = await this.#start(reply);
+      if (started) await this.#start(reply);
       // Even with the client gone, the body is started: that is what lets go of the origin.
       for await (const chunk of body) {
-        if (chunk.length > 0) started ||= await this.#start(reply);
-        if (chunk.length > 0) await this.#write((done) => this.sendChunk(chunk, done));
+        if (chunk.length > 0) {
+          if (!started) await this.#start(reply);
+          started = true;
+          await this.#write((done) => this.sendChunk(chunk, done));
+        }
         if (this.#gone) return;
       }
       if (this.#gone) return;
@@ -108,7 +113,7 @@ export abstract class ClientExchange implements Activity {
     );
   }
 
-  async #start(reply: Reply): Promise<boolean> {
+  async #start(reply: Reply): Promise<void> {
     try {
       await this.#write((done) => this.sendHead(reply, done));
     } catch (error) {
@@ -117,18 +122,21 @@ export abstract class ClientExchange implements Activity {
       this.#controller?.abort();
       this.#end();
     }
-    return true;
   }
 
   /** Waiting for each write keeps chunks apart, and holds back a source that is too fast. */
-  async #write(write: (done: () => void) => void): Promise<void> {
+  async #write(write: (done: Written) => void): Promise<void> {
     if (this.#gone) return;
-    await new Promise<void>((resolve) => {
+    const error = await new Promise<Error | null | undefined>((resolve) => {
       this.#written = resolve;
       write(resolve);
     });
     this.#written = undefined;
     this.#writes++;
+    if (!error) return;
+    // Writes can fail so fast that the loop around them never lets the 'close' event through.
+    this.cut();
+    this.abandon();
   }
 
   #sendUnsendable(error: unknown): void {

@@ -34,7 +34,8 @@ export class Connection {
   /** Tells an HTTP/2 client to start no more requests. */
   goAway: (() => void) | undefined;
 
-  readonly #activities = new Set<Activity>();
+  /** Oldest first. A Set would allocate a new table every few requests. */
+  readonly #activities: Activity[] = [];
   #whenIdle: (() => void) | undefined;
   #used = false;
   #activeAt = performance.now();
@@ -51,7 +52,7 @@ export class Connection {
     this.wrap(tcp);
   }
 
-  get activities(): ReadonlySet<Activity> {
+  get activities(): readonly Activity[] {
     return this.#activities;
   }
 
@@ -60,7 +61,7 @@ export class Connection {
     bySocket.set(socket, this);
     // An error is followed by 'close', which is what matters.
     socket.on('error', ignore).once('close', () => {
-      for (const activity of this.#activities) activity.abandon?.();
+      for (const activity of [...this.#activities]) activity.abandon?.();
     });
   }
 
@@ -75,12 +76,14 @@ export class Connection {
 
   begin(activity: Activity): void {
     this.#used = true;
-    this.#activities.add(activity);
+    this.#activities.push(activity);
   }
 
   finish(activity: Activity): void {
-    this.#activities.delete(activity);
-    if (this.#whenIdle === undefined || this.#activities.size > 0) return;
+    const index = this.#activities.indexOf(activity);
+    if (index === 0) this.#activities.shift();
+    else if (index > 0) this.#activities.splice(index, 1);
+    if (this.#whenIdle === undefined || this.#activities.length > 0) return;
     const next = this.#whenIdle;
     this.#whenIdle = undefined;
     if (!this.socket.destroyed) next();
@@ -88,22 +91,21 @@ export class Connection {
 
   /** Waits for the responses to earlier pipelined requests. */
   whenIdle(next: () => void): void {
-    if (this.#activities.size === 0) next();
+    if (this.#activities.length === 0) next();
     else this.#whenIdle ??= next;
   }
 
   checkIdle(now: number, { headersMs, idleMs }: Times): void {
-    for (const activity of this.#activities) activity.checkIdle?.(now, idleMs);
-    const quietMs = this.#quietMs(now, this.#activities.size > 0);
-    if (now - (this.#openingSince ?? now) > headersMs) this.destroy();
-    else if (quietMs > idleMs) this.destroy();
+    for (const activity of [...this.#activities]) activity.checkIdle?.(now, idleMs);
+    const quietMs = this.#quietMs(now, this.#activities.length > 0);
+    if (quietMs > idleMs || now - (this.#openingSince ?? now) > headersMs) this.destroy();
   }
 
   /** Closes it unless a request is under way, or is likely to be on its way. */
   drain(now: number, graceMs: number): void {
     this.closing = true;
     if (this.#used) this.goAway?.();
-    const busy = [...this.#activities].some((activity) => !activity.isExpendable?.(now));
+    const busy = this.#activities.some((activity) => !activity.isExpendable?.(now));
     const patienceMs = this.#used ? graceMs : Math.max(graceMs, FIRST_REQUEST_MS);
     if (this.#quietMs(now, busy) > patienceMs) this.destroy();
   }

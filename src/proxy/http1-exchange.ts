@@ -4,7 +4,7 @@ import { fromRawHeaders, isFieldValue, isToken, withoutHeaders } from '../exchan
 import type { Reply } from '../exchange/live.js';
 import { isDuplexType } from '../exchange/media-type.js';
 import type { HeaderList } from '../exchange/types.js';
-import { ClientExchange } from './client-exchange.js';
+import { ClientExchange, type Written } from './client-exchange.js';
 import type { Connection } from './connection.js';
 import { headerLines, RESULT_HEADER } from './refusal.js';
 import { RequestBody } from './request-body.js';
@@ -52,13 +52,13 @@ export class Http1Exchange extends ClientExchange {
     this.res.end(body);
   }
 
-  protected sendHead(reply: Reply, done: () => void): void {
+  protected sendHead(reply: Reply, done: Written): void {
     this.#writeHead(reply, false);
     // `flushHeaders` would encode Latin-1 values as UTF-8.
     this.res.write(EMPTY_BODY, done);
   }
 
-  protected sendChunk(chunk: Buffer, done: () => void): void {
+  protected sendChunk(chunk: Buffer, done: Written): void {
     this.res.write(chunk, done);
   }
 
@@ -69,8 +69,9 @@ export class Http1Exchange extends ClientExchange {
 
   protected cut(): void {
     // Where only the close marks the body's end, a plain close would pass for success.
-    if (this.req.httpVersion === '1.0') this.connection.tcp.resetAndDestroy();
-    else this.connection.destroy();
+    const { socket, tcp } = this.connection;
+    if (this.req.httpVersion === '1.0' && socket.writable) tcp.resetAndDestroy();
+    else socket.destroy();
   }
 
   #writeHead(reply: Reply, hasTrailers: boolean): void {
@@ -87,7 +88,7 @@ export class Http1Exchange extends ClientExchange {
         res.useChunkedEncodingByDefault && !isBodiless(this.method, reply.statusCode);
       headers = withoutHeaders(headers, chunkable ? 'content-length' : 'trailer');
     }
-    if (connection.closing && connection.activities.size === 1) res.shouldKeepAlive = false;
+    if (connection.closing && connection.activities.length === 1) res.shouldKeepAlive = false;
     const reason = reply.statusMessage ?? STATUS_CODES[reply.statusCode] ?? '';
     const pairs = [...headers, [RESULT_HEADER, reply.result]] as string[][];
     res.writeHead(reply.statusCode, reason, pairs);

@@ -4,7 +4,7 @@ import { fromRawHeaders, toHeaderObject, withoutHopByHop } from '../exchange/hea
 import type { Reply } from '../exchange/live.js';
 import { isDuplexType } from '../exchange/media-type.js';
 import type { HeaderList } from '../exchange/types.js';
-import { ClientExchange } from './client-exchange.js';
+import { ClientExchange, type Written } from './client-exchange.js';
 import type { Connection } from './connection.js';
 import { onlyValid } from './http1-exchange.js';
 import { RESULT_HEADER } from './refusal.js';
@@ -51,12 +51,12 @@ export class Http2Exchange extends ClientExchange {
     this.#stream.end(body);
   }
 
-  protected sendHead(reply: Reply, done: () => void): void {
+  protected sendHead(reply: Reply, done: Written): void {
     this.#respond(reply, { waitForTrailers: true });
     done();
   }
 
-  protected sendChunk(chunk: Buffer, done: () => void): void {
+  protected sendChunk(chunk: Buffer, done: Written): void {
     if (this.#stream.writableEnded) done();
     else this.#stream.write(chunk, done);
   }

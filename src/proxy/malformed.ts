@@ -20,10 +20,10 @@ export function refuseMalformed(context: Context, connection: Connection, error:
     if (answer.statusCode !== 408) context.notices.warn(`${answer.body}`.trim());
     refuseAndClose(connection.socket, answer);
   };
-  const last = [...connection.activities].at(-1);
+  const last = connection.activities.at(-1);
   if (!(last instanceof Http1Exchange) || last.req.complete) {
     connection.whenIdle(refuse);
-  } else if (connection.activities.size === 1 && !last.res.headersSent) {
+  } else if (connection.activities.length === 1 && !last.res.headersSent) {
     last.abandon();
     refuse();
   } else {
