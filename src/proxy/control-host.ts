@@ -4,3 +4,8 @@
  * Browsers resolve every name under .localhost to loopback (RFC 6761, 6.3).
  */
 export const CONTROL_HOST = 'webreplay.localhost';
+
+/** Whether a Host header has that name, on any port. */
+export function isControlHost(host = ''): boolean {
+  return host.toLowerCase().replace(/\.?(:\d*)?$/, '') === CONTROL_HOST;
+}

@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import { splitUri, type UriParts } from '../exchange/uri.js';
+import { CONTROL_HOST } from './control-host.js';
 
 /** Where requests go. */
 export interface Destination {
@@ -30,7 +31,7 @@ export function splitConnectTarget(target: string): UriParts | undefined {
 export function isOwnAddress({ host, port }: Destination, tcp: Socket, bound: string): boolean {
   if (port !== tcp.localPort) return false;
   const local = tcp.localAddress?.replace(/^::ffff:/, '');
-  if (host === local || host === bound.toLowerCase()) return true;
+  if (host === CONTROL_HOST || host === local || host === bound.toLowerCase()) return true;
   if (bound === '0.0.0.0' || bound === '::') return host === 'localhost' || host === '127.0.0.1';
   return host === 'localhost' && (local === '127.0.0.1' || local === '::1');
 }

@@ -9,6 +9,7 @@ import type { ClientExchange } from './client-exchange.js';
 import { ClientRequest } from './client-request.js';
 import type { Connection, Tunnel } from './connection.js';
 import type { Context } from './context.js';
+import { isControlHost } from './control-host.js';
 import { CASSETTE_HEADER, holdsToken, namedCassette } from './credentials.js';
 import { type Destination, isOwnAddress, toDestination } from './destination.js';
 import { proxyChallenge, type Refusal, refusal, targetChallenge } from './refusal.js';
@@ -108,6 +109,8 @@ export class Router {
         'This is webreplay, a proxy. Set it as the HTTP and HTTPS proxy of your client ("webreplay env" prints the variables), or start it with --target URL to serve one origin here. The dashboard is at /__webreplay/.',
       );
     }
+    if (isControlHost(fields.host))
+      return refusal(403, 'This host name serves only the dashboard, which is at /__webreplay/.');
     const { token } = this.#context.options.settings;
     let credentials = fields['proxy-authorization'];
     if (token !== undefined && holdsToken(fields.authorization, token)) {

@@ -46,6 +46,12 @@ export function endTls(
   socket.on('error', failed).on('end', failed);
   socket.once('secure', () => {
     socket.off('error', failed).off('end', failed);
+    // Before TLS 1.3, Node's client checks the certificate only now, and leaves without a word.
+    if (socket.getProtocol() !== 'TLSv1.3') {
+      socket.once('end', () => {
+        if (socket.bytesRead === 0) explainFailure(context, servername ?? host);
+      });
+    }
     secured({ servername, alpn: socket.alpnProtocol || undefined });
   });
 }
@@ -57,7 +63,7 @@ function explainFailure({ notices, options }: Context, host: string, error?: Err
   if (/UNKNOWN_CA|CERTIFICATE|DECRYPT|BAD_RECORD_MAC/.test(code)) {
     notices.warn(`A client of ${host} does not trust the webreplay CA. ${remedy}`, 'distrust');
   } else if (code === 'ECONNRESET' || code === 'EPIPE') {
-    const cause = 'hung up on the TLS handshake, as one does that does not trust the webreplay CA';
+    const cause = 'hung up on the TLS handshake, so it may not trust the webreplay CA';
     notices.warn(`A client of ${host} ${cause}. ${remedy}`, 'hang-up');
   } else {
     const cause = code || messageOf(error);

@@ -11,7 +11,7 @@ import { exec } from '../support/tools.js';
 
 const url = (path) => JSON.stringify(new URL(path, import.meta.url));
 
-/** Runs a script that has `startListener`, `send` and `dial`, in an empty folder. */
+/** Runs a script that has `startListener` and `send`, in an empty folder. */
 async function runScript(body) {
   const file = join(scratch(), 'script.mjs');
   const cwd = scratch();
@@ -19,7 +19,6 @@ async function runScript(body) {
     file,
     `import { send } from ${url('../support/client.js')};
     import { startListener } from ${url('../support/listener.js')};
-    import { dial } from ${url('../support/wire.js')};
     const t = { after() {} };
     ${body}`,
   );
@@ -44,14 +43,17 @@ test('listens on IPv6', async (t) => {
 
 test('prints nothing, writes nothing, loads no unused package and lets the process end', async () => {
   const outcome = await runScript(`
+    import { once } from 'node:events';
     import { createRequire } from 'node:module';
+    import net from 'node:net';
     const proxy = await startListener(t);
     await send(proxy, 'https://a.test/');
     const unfinished = 'PUT http://a.test/ HTTP/1.1\\r\\nContent-Length: 9\\r\\n\\r\\n';
     for (const text of ['CONNECT a.test:443 HTTP/1.1\\r\\n\\r\\n', unfinished]) {
-      const wire = dial(proxy, text);
-      await wire.until(/200/);
-      wire.socket.resetAndDestroy();
+      const socket = net.connect(proxy.port, '127.0.0.1');
+      socket.write(text);
+      await once(socket, 'data');
+      socket.resetAndDestroy();
     }
     await proxy.listener.close(60_000);
     const unused = /node_modules.(ws|async|uuid|picomatch|http-mitm-proxy)\\b/;

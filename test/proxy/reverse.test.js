@@ -40,6 +40,16 @@ test('HTTP/2 with prior knowledge reaches the target, but not the control routes
   assert.deepEqual([refused.status, origin.requests.length], [400, 1]);
 });
 
+test("the target's pages are never served under the dashboard's own name", async (t) => {
+  const origin = await startOrigin(t, describe);
+  const proxy = await startProxy(t, { target: origin.url });
+  for (const host of ['webreplay.localhost', `WebReplay.localhost.:${proxy.port}`]) {
+    const text = await dial(proxy, head('GET / HTTP/1.0', `Host: ${host}`)).closed;
+    assert.match(text, /^HTTP\/1.1 403 .*\/__webreplay\//s);
+  }
+  assert.equal(origin.connections, 0);
+});
+
 test('a WebSocket reaches the target', async (t) => {
   const origin = await webSocketOrigin(t, (ws, req) => ws.send(req.url));
   const proxy = await startProxy(t, { target: `${origin.url}/base` });
