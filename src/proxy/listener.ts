@@ -42,8 +42,8 @@ export class Listener {
     return this.#connections.size;
   }
 
-  /** Resolves to the port, which for 0 is a free one. */
-  async listen(port: number): Promise<number> {
+  /** Resolves to the port, which for 0 is a free one. A worker, which binds none, gives `adapt`. */
+  async listen(port: number, adapt?: (server: Server) => void): Promise<number> {
     const { settings, log } = this.#options;
     const server = createHttp1Server(this.#times);
     // Node's own listener gets a socket only once it is known to carry HTTP/1.1.
@@ -71,6 +71,7 @@ export class Listener {
         ),
       ),
     );
+    adapt?.(server);
     const bound = await openFrontDoor(
       server,
       { host: settings.host, port },
