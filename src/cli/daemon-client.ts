@@ -55,7 +55,11 @@ export async function callDaemon<T = unknown>(
   if (statusCode === 200 && answer) return answer as T;
   if (typeof answer?.error === 'string')
     throw new (statusCode === 400 ? UsageError : WebReplayError)(answer.error);
-  throw new WebReplayError(
-    `What answers at ${base} is not webreplay. Name the daemon's port with --port.`,
+  throw notWebreplay({ host, port });
+}
+
+export function notWebreplay({ host, port }: Pick<Settings, 'host' | 'port'>): Error {
+  return new WebReplayError(
+    `What answers at ${proxyUrlOf({ host, port })} is not webreplay. Name the daemon's port with --port.`,
   );
 }

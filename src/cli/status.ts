@@ -1,8 +1,7 @@
 import type { Command } from 'commander';
 import type { Status } from '../admin/control.js';
-import { WebReplayError } from '../errors.js';
 import { printable } from '../exchange/printable.js';
-import { callDaemon } from './daemon-client.js';
+import { callDaemon, notWebreplay } from './daemon-client.js';
 import { addOptions, DAEMON_OPTIONS, settingsFrom } from './flags.js';
 
 function describe(status: Status): string {
@@ -28,13 +27,16 @@ export function define(program: Command): void {
   const command = program
     .command('status')
     .description("show a running daemon's mode and counters")
-    .option('--json', 'print JSON');
-  addOptions(command, DAEMON_OPTIONS).action(async ({ json }: { json?: boolean }) => {
-    const status = await callDaemon<Status>(await settingsFrom(command), 'GET', 'status');
-    if (!Array.isArray(status.workers))
-      throw new WebReplayError(
-        "What answers there is not webreplay. Name the daemon's port with --port.",
-      );
-    console.log(json ? JSON.stringify(status, null, 2) : describe(status));
+    .option('--json', 'print JSON')
+    .option('--ready', 'only check that it can serve, as a health check; needs no token');
+  addOptions(command, DAEMON_OPTIONS).action(async (flags: { json?: boolean; ready?: boolean }) => {
+    const settings = await settingsFrom(command);
+    if (flags.ready) {
+      const answer = await callDaemon(settings, 'GET', 'ready');
+      return console.log(flags.json ? JSON.stringify(answer) : 'ready');
+    }
+    const status = await callDaemon<Status>(settings, 'GET', 'status');
+    if (!Array.isArray(status.workers)) throw notWebreplay(settings);
+    console.log(flags.json ? JSON.stringify(status, null, 2) : describe(status));
   });
 }

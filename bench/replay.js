@@ -1,0 +1,37 @@
+// Hits a second and start-up time, against bare Node.
+import { scratch } from '../test/support/scratch.js';
+import { bareNode, webreplay } from './support/contestants.js';
+import { atLeast, atMost, figure, interleaved } from './support/figures.js';
+import { writeRecordings } from './support/items.js';
+import { hits, load } from './support/load.js';
+import { using } from './support/processes.js';
+
+const AUTHORITY = 'api.test:443';
+
+export async function run() {
+  const dir = writeRecordings(scratch(), 'https://api.test', 1000);
+  const servers = {
+    bare: await bareNode(),
+    quiet: await webreplay('replay', dir),
+    logging: await webreplay('replay', dir, ['--log-level', 'info']),
+  };
+  const measure = (name) => () => load(servers[name].port, AUTHORITY, hits(1000), { seconds: 2 });
+  const each = Object.fromEntries(Object.keys(servers).map((name) => [name, measure(name)]));
+  await interleaved(1, each);
+  const rate = await interleaved(5, each);
+  for (const server of Object.values(servers)) await server.stop();
+
+  const start = await interleaved(11, {
+    bare: () => using(bareNode(), ({ startMs }) => startMs),
+    ours: () => using(webreplay('replay', dir), ({ startMs }) => startMs),
+  });
+  return [
+    figure('bare Node, replayed/s', rate.bare),
+    figure('webreplay, replayed/s', rate.quiet),
+    atLeast('replayed/s against bare Node', rate.quiet / rate.bare, 0.7),
+    atMost('cost of default logging, %', 100 * (1 - rate.logging / rate.quiet), 20),
+    figure('bare Node, ms to listen', start.bare),
+    figure('webreplay with 1,000 recordings, ms to listen', start.ours),
+    atMost('start against bare Node', start.ours / start.bare, 3),
+  ];
+}

@@ -1,0 +1,48 @@
+// 100,000 recordings against 10,000.
+import { scratch } from '../test/support/scratch.js';
+import { webreplay } from './support/contestants.js';
+import { atLeast, atMost, figure, interleaved } from './support/figures.js';
+import { writeRecordings } from './support/items.js';
+import { hits, load } from './support/load.js';
+
+/** Asks for a recorded item with a parameter too many, and checks that the miss names both. */
+function misses(count) {
+  return async (tunnel, turn) => {
+    const n = (turn * 7919) % count;
+    const { status, body } = await tunnel.get(`/items/${n}?extra=1`);
+    if (
+      status !== 404 ||
+      !body.includes(`item-${n}.json`) ||
+      !body.includes('--ignore-query extra')
+    ) {
+      throw new Error(`The miss for item ${n} came as ${status} ${body}`);
+    }
+  };
+}
+
+export async function run() {
+  const start = (count) =>
+    webreplay('replay', writeRecordings(scratch(), 'https://api.test', count));
+  const small = await start(10_000);
+  const large = await start(100_000);
+  const compare = async (ask) => {
+    const each = {
+      small: () => load(small.port, 'api.test:443', ask(10_000), { seconds: 2 }),
+      large: () => load(large.port, 'api.test:443', ask(100_000), { seconds: 2 }),
+    };
+    await interleaved(1, each);
+    return interleaved(5, each);
+  };
+  const hit = await compare(hits);
+  const miss = await compare(misses);
+  const peak = large.peakMb();
+  await Promise.all([small.stop(), large.stop()]);
+  return [
+    atLeast('hits/s, 100,000 against 10,000', hit.large / hit.small, 0.8),
+    figure('explained misses/s with 100,000', miss.large),
+    atLeast('explained misses/s, 100,000 against 10,000', miss.large / miss.small, 0.8),
+    figure('ms to listen with 100,000', large.startMs),
+    atMost('start, 100,000 against 10,000', large.startMs / small.startMs, 12),
+    atMost('peak MB with 100,000', peak, 400),
+  ];
+}

@@ -1,0 +1,95 @@
+import assert from 'node:assert/strict';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { pathToFileURL } from 'node:url';
+import { parse } from 'yaml';
+import { freshCheckout, OFFLINE, ROOT, succeed } from '../support/npm.js';
+import { startListening } from '../support/process.js';
+import { scratch } from '../support/scratch.js';
+import { exec, needs } from '../support/tools.js';
+
+const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+
+const PROGRAM = `
+import { MemoryStore, type PlainResponse, WebReplayProxy } from 'webreplay';
+import * as testing from 'webreplay/testing';
+
+const proxy = new WebReplayProxy({
+  store: new MemoryStore(),
+  liveResponder: ({ uri }) => ({ statusCode: 200, body: uri }),
+});
+await proxy.start(0);
+await proxy.execute({ uri: 'https://api.example.com/a' });
+await proxy.setMode('replay');
+const response: PlainResponse = await proxy.execute({ uri: 'https://api.example.com/a' });
+console.log(response.result, response.body.toString(), Object.keys(testing).length > 0);
+await proxy.stop();
+
+// @ts-expect-error: the types know the modes.
+export const wrong = () => proxy.setMode('sideways');
+`;
+
+/** Installs `spec` into an empty project, pinned to the versions that npm's cache holds. */
+async function install(spec) {
+  const cwd = scratch();
+  const lock = JSON.parse(readFileSync(join(ROOT, 'package-lock.json'), 'utf8'));
+  const packages = Object.entries(lock.packages).filter(([path, { dev }]) => path !== '' && !dev);
+  const pins = { lockfileVersion: 3, packages: { '': {}, ...Object.fromEntries(packages) } };
+  writeFileSync(join(cwd, 'package.json'), '{"type": "module"}');
+  writeFileSync(join(cwd, 'package-lock.json'), JSON.stringify(pins));
+  await succeed('npm', ['install', spec], { cwd });
+  return cwd;
+}
+
+async function assertWorks(cwd) {
+  const version = await succeed(join(cwd, 'node_modules/.bin/webreplay'), ['--version'], { cwd });
+  assert.equal(version.trim(), manifest.version);
+
+  writeFileSync(join(cwd, 'main.ts'), PROGRAM);
+  const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
+  const flags = ['--strict', '--module', 'nodenext', '--target', 'es2022'];
+  await succeed(process.execPath, [tsc, ...flags, 'main.ts'], { cwd });
+  const { stdout, stderr } = await exec(process.execPath, ['main.js'], { cwd });
+  assert.deepEqual(
+    { stdout, stderr },
+    { stdout: 'hit https://api.example.com/a true\n', stderr: '' },
+  );
+
+  const context = join(cwd, 'node_modules/webreplay/context');
+  const { files } = parse(readFileSync(join(context, 'index.yaml'), 'utf8'));
+  const pages = readdirSync(join(ROOT, 'docs')).filter((name) => name.endsWith('.md'));
+  assert.deepEqual(
+    files.map(({ path }) => path),
+    pages.sort(),
+  );
+  for (const { path, title, description } of files) {
+    assert.ok(readFileSync(join(context, path), 'utf8').startsWith(`# ${title}\n`));
+    assert.ok(description.length > 20, path);
+  }
+}
+
+test("a fresh clone starts, replays the README's example, and packs", needs('curl'), async (t) => {
+  const cwd = await freshCheckout();
+  const readme = readFileSync(join(cwd, 'README.md'), 'utf8');
+  const [, startArgs] = /^npm (start .*?)(?: +#.*)?$/m.exec(readme);
+  const [curl] = /^curl (?:.*\\\n)*.*/m.exec(readme);
+  const env = { ...OFFLINE, WEBREPLAY_PORT: '0' };
+  const { port } = await startListening(t, 'npm', startArgs.split(' '), { cwd, env });
+  const answer = await succeed('sh', ['-c', curl.replace('3128', port)], { cwd });
+  assert.deepEqual(JSON.parse(answer), { id: 123, name: 'Example' });
+
+  await succeed('npm', ['pack'], { cwd });
+  const tarball = join(cwd, `webreplay-${manifest.version}.tgz`);
+  assert.doesNotMatch(await succeed('tar', ['-tzf', tarball]), /ca\.key|package\/(test|src)\//);
+  await assertWorks(await install(tarball));
+});
+
+test('installs from a git URL', needs('git'), async () => {
+  const cwd = await freshCheckout();
+  const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.com'];
+  await succeed('git', ['init', '-q'], { cwd });
+  await succeed('git', ['add', '.'], { cwd });
+  await succeed('git', [...identity, 'commit', '-qm', 'All'], { cwd });
+  await assertWorks(await install(`git+${pathToFileURL(cwd)}`));
+});
