@@ -18,6 +18,7 @@ import { isRecordingMode, type Mode } from './mode.js';
 import { textReply } from './own-replies.js';
 import type { Pass } from './pass.js';
 import { Passes } from './passes.js';
+import type { TakeTurn } from './peers.js';
 import { Player } from './player.js';
 import { NOWHERE, Recorder } from './recorder.js';
 import { LocalRepeats } from './repeats.js';
@@ -33,6 +34,8 @@ export interface BrokerParts {
   readonly createSpool?: () => Spool;
   /** By default the store's, or else counters of this process alone. */
   readonly repeats?: RepeatCounter;
+  /** Given where other processes share this one's passes. */
+  readonly takeTurn?: TakeTurn;
 }
 
 const noOrigin: Origin = () => Promise.reject(new Error('There is no live responder.'));
@@ -40,12 +43,12 @@ const noOrigin: Origin = () => Promise.reject(new Error('There is no live respon
 /** Decides, by the mode, whether a recording or the origin answers each request. */
 export class Broker {
   readonly catalog: Catalog;
+  readonly passes: Passes;
   #cassette: string;
   #opened: Promise<void> | undefined;
   #mode: Mode;
   readonly #reports: Reports;
   readonly #calls: CallContext;
-  readonly #passes: Passes;
   readonly #player: Player;
   readonly #lookup: Lookup;
   readonly #recorder: Recorder;
@@ -65,13 +68,14 @@ export class Broker {
     const onStoreError = (): void => void reports.counts.storeErrors++;
     this.#reports = reports;
     this.#calls = { redactor, createSpool, report: (report) => this.#finish(report) };
-    this.#passes = new Passes(
+    this.passes = new Passes(
       this.catalog,
       parts.repeats ?? store.repeats ?? new LocalRepeats(),
       (problem) => {
         onStoreError();
         log.error({}, problem);
       },
+      parts.takeTurn,
     );
     this.#player = new Player(redactor, settings.latency);
     this.#lookup = new Lookup(this.catalog, {
@@ -144,7 +148,7 @@ export class Broker {
       if (call.hasBody) await call.readBody();
       if (call.mode === 'passthrough') return await this.#recorder.forward(call, NOWHERE);
       const cassette = this.catalog.open(call.cassette);
-      const pass = this.#passes.of(cassette instanceof Promise ? await cassette : cassette);
+      const pass = this.passes.of(cassette instanceof Promise ? await cassette : cassette);
       if (call.mode === 'record') return await this.#record(call, pass);
 
       const reply = this.#lookUp(call, pass, true);
@@ -191,13 +195,13 @@ export class Broker {
   /** Starts a new pass, for one cassette or all. */
   async reset(cassette?: string): Promise<void> {
     await this.endPass(cassette);
-    await this.#passes.repeats.reset(cassette);
+    await this.passes.repeats.reset(cassette);
   }
 
   /** Leaves the store as the pass made it, but the repeat counters as they are. */
   async endPass(cassette?: string): Promise<void> {
     await this.#recorder.flush();
-    await this.#passes.end(cassette);
+    await this.passes.end(cassette);
   }
 
   /** The recordings that nothing has used, in the cassettes that requests have touched. */
@@ -209,9 +213,13 @@ export class Broker {
     );
   }
 
-  /** Waits for the requests in flight, whose clients should be gone or done, and ends the pass. */
+  /** Waits for the requests in flight, whose clients should be gone or done. */
+  idle(): Promise<void> {
+    return this.#reports.idle();
+  }
+
   async settle(): Promise<void> {
-    await this.#reports.idle();
+    await this.idle();
     await this.endPass();
   }
 
@@ -220,7 +228,7 @@ export class Broker {
     await this.settle();
     this.#opened = undefined;
     this.catalog.close();
-    if (this.#passes.repeats instanceof LocalRepeats) this.#passes.repeats.reset();
+    if (this.passes.repeats instanceof LocalRepeats) this.passes.repeats.reset();
     await this.parts.store.close?.();
   }
 

@@ -49,7 +49,20 @@ export class CacheMode {
       // Only a leader whose client left leaves the others to choose a new one.
       if ((await flight.landed)?.statusCode !== 0) return this.#record(call, pass);
     }
-    return this.#record(call, pass, this.#flights.lead(key, call));
+    const flight = this.#flights.lead(key, call);
+    const turn = await pass.takeTurn?.(`miss ${key}`);
+    if (turn) {
+      // One who had to wait holds up nobody else, in case the answer was not kept.
+      if (turn.waited) turn.release();
+      else void flight.landed.then(() => turn.release());
+      await pass.cassette.sync();
+      const reply = await lookUp();
+      if (reply) {
+        flight.onStreaming(true);
+        return reply;
+      }
+    }
+    return this.#record(call, pass, flight);
   }
 
   /** Records over expired answers. If the origin fails, `fallback` serves the old one. */

@@ -2,7 +2,13 @@ import { LRUCache } from 'lru-cache';
 import { messageOf, StoreUnavailableError } from '../errors.js';
 import type { Recording } from '../exchange/types.js';
 import { DEFAULT_CASSETTE } from '../store/store.js';
-import { type CassetteContext, type Entry, LoadedCassette, weightOf } from './loaded-cassette.js';
+import {
+  type CassetteContext,
+  type Entry,
+  LoadedCassette,
+  RESIDENT_BYTES,
+  weightOf,
+} from './loaded-cassette.js';
 
 /** The store's cassettes, each loaded when it is first wanted. */
 export class Catalog {
@@ -18,6 +24,13 @@ export class Catalog {
 
   get loaded(): Iterable<LoadedCassette> {
     return this.#loaded.values();
+  }
+
+  /** The most that the recordings in memory should take up, those still being loaded included. */
+  get heldBytes(): number {
+    const loading = [...this.#loading.values()].map(({ cassette }) => cassette);
+    const count = [...this.loaded, ...loading].reduce((sum, { entries }) => sum + entries.size, 0);
+    return count * RESIDENT_BYTES + this.#fetched.calculatedSize;
   }
 
   /** The cassette, if it is loaded. */

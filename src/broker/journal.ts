@@ -35,6 +35,8 @@ export class Journal {
   #count = 0;
   /** Reports numbered below this have lost their bodies. */
   #lightened = 0;
+  /** Reports numbered below this were taken out. */
+  #taken = 0;
   #bytes = 0;
   #listeners = new Set<(entry: JournalEntry) => void>();
 
@@ -86,8 +88,27 @@ export class Journal {
     }
   }
 
+  /** How many reports there are at most, and the weight of their bodies. */
+  get size(): { reports: number; bytes: number } {
+    return { reports: this.#count - this.#first, bytes: this.#bytes };
+  }
+
+  /** Takes out the oldest reports, up to the first that is not `wanted`. */
+  take(wanted: (report: Report) => boolean): Report[] {
+    const taken: Report[] = [];
+    for (this.#taken = this.#first; this.#taken < this.#count; this.#taken++) {
+      const report = this.#reports[this.#taken % MAX_ENTRIES];
+      if (!report) continue;
+      if (!wanted(report)) break;
+      if (this.#taken >= this.#lightened) this.#forget(this.#taken);
+      this.#reports[this.#taken % MAX_ENTRIES] = undefined;
+      taken.push(report);
+    }
+    return taken;
+  }
+
   get #first(): number {
-    return Math.max(0, this.#count - MAX_ENTRIES);
+    return Math.max(this.#taken, this.#count - MAX_ENTRIES);
   }
 
   /** Takes a report's bodies off the account. */

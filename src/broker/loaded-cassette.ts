@@ -8,7 +8,7 @@ import type { Redactor } from '../redaction/redactor.js';
 import type { Store } from '../store/store.js';
 
 /** A response up to this size stays in memory. A larger one is fetched when it is wanted. */
-const RESIDENT_BYTES = 16 * 1024;
+export const RESIDENT_BYTES = 16 * 1024;
 
 /** A recording as the index holds it, with its request redacted and decompressed. */
 export interface Entry extends StoredRecording {

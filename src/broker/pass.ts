@@ -3,10 +3,12 @@ import type { Repeat, RepeatCounter } from '../store/store.js';
 import { answerDigest } from './answer-digest.js';
 import type { Catalog } from './catalog.js';
 import type { Entry, LoadedCassette } from './loaded-cassette.js';
+import type { Leftover, TakeTurn } from './peers.js';
 import { answerAt, startsOf } from './repeats.js';
 
 /** How the recording of one request stands in this pass. */
 interface Tally {
+  readonly key: string;
   /** Answers from earlier passes that this one has not reached yet, by their first repeat. */
   readonly older: Map<number, Entry>;
   repeat: number;
@@ -31,6 +33,7 @@ export class Pass {
     private readonly startedAt: number,
     private readonly repeats: RepeatCounter,
     private readonly catalog: Catalog,
+    readonly takeTurn: TakeTurn | undefined,
   ) {
     this.#epoch = cassette.epoch;
   }
@@ -59,7 +62,7 @@ export class Pass {
     return this.#inTurn(matchable, async (key, answers) => {
       const tally = this.#tally(key, answers);
       if (recording.error && (await this.#displacesGoodAnswer(key, answers))) {
-        tally.interrupted = true;
+        await this.#interrupt(key, tally);
         return undefined;
       }
       const answer = answerDigest(recording);
@@ -115,7 +118,34 @@ export class Pass {
     await Promise.all(this.#turns.values());
     for (const [key, tally] of this.#tallies) {
       if (tally.older.size === 0 || tally.interrupted) continue;
-      await this.#removeOlder(tally, await this.repeats.count(this.cassette.name, `record ${key}`));
+      // Somebody else may have reset a shared counter.
+      const reached = await this.repeats.count(this.cassette.name, `record ${key}`);
+      await this.#removeOlder(tally, Math.max(reached, tally.repeat));
+    }
+  }
+
+  /** What `end` would look at, for another process to `adopt`. */
+  leftovers(): Leftover[] {
+    return [...this.#tallies]
+      .filter(([, { older, interrupted }]) => older.size > 0 && !interrupted)
+      .map(([key, { older, repeat }]) => ({
+        cassette: this.cassette.name,
+        key,
+        repeat,
+        older: [...older].map(([start, { id, recording }]) => ({
+          start,
+          id,
+          recordedAt: recording.recordedAt,
+        })),
+      }));
+  }
+
+  adopt({ key, repeat, older }: Leftover): void {
+    const tally = this.#tally(key, []);
+    tally.repeat = Math.max(tally.repeat, repeat);
+    for (const { start, id, recordedAt } of older) {
+      const entry = this.cassette.entries.get(id);
+      if (entry && entry.recording.recordedAt === recordedAt) tally.older.set(start, entry);
     }
   }
 
@@ -126,9 +156,15 @@ export class Pass {
   ): Promise<T> {
     const { index } = this.cassette;
     const { key } = index.answersTo(exchange);
-    const done = Promise.resolve(this.#turns.get(key))
-      .then(() => this.cassette.sync())
-      .then(() => job(key, [...index.answersTo(exchange).answers]));
+    const done = Promise.resolve(this.#turns.get(key)).then(async () => {
+      const shared = await this.takeTurn?.(`save ${key}\n${this.cassette.name}`);
+      try {
+        await this.cassette.sync();
+        return await job(key, [...index.answersTo(exchange).answers]);
+      } finally {
+        shared?.release();
+      }
+    });
     const release = (): void => {
       if (this.#turns.get(key) === turn) this.#turns.delete(key);
     };
@@ -142,7 +178,8 @@ export class Pass {
     if (!tally) {
       const older = answers.filter((entry) => this.#isOlder(entry));
       const starts = startsOf(older);
-      tally = { older: new Map(older.map((entry, i) => [starts[i] as number, entry])), repeat: 0 };
+      const byStart = new Map(older.map((entry, i) => [starts[i] as number, entry]));
+      tally = { key, older: byStart, repeat: 0 };
       this.#tallies.set(key, tally);
     }
     return tally;
@@ -165,8 +202,16 @@ export class Pass {
     if (this.#isOlder(standing) && !standing.recording.error) return true;
     // An older failure stands here, but good answers follow it. They must outlast this pass.
     const tally = this.#tally(key, answers);
-    tally.interrupted = [...tally.older.values()].some((entry) => !entry.recording.error);
+    if ([...tally.older.values()].every((entry) => entry.recording.error))
+      tally.interrupted = false;
+    else await this.#interrupt(key, tally);
     return false;
+  }
+
+  async #interrupt(key: string, tally: Tally): Promise<void> {
+    tally.interrupted = true;
+    if (this.takeTurn && !this.#ended)
+      await this.repeats.advance(this.cassette.name, `interrupt ${key}`);
   }
 
   async #findAnswer(entries: readonly Entry[], answer: string): Promise<Entry | undefined> {
@@ -196,7 +241,9 @@ export class Pass {
   }
 
   async #removeOlder(tally: Tally, after: number, only = (_entry: Entry) => true): Promise<void> {
-    if (tally.interrupted) return;
+    if (tally.interrupted || tally.older.size === 0) return;
+    if (this.takeTurn && (await this.repeats.count(this.cassette.name, `interrupt ${tally.key}`)))
+      return;
     for (const [start, entry] of tally.older) {
       if (start <= after || !only(entry)) continue;
       tally.older.delete(start);

@@ -3,6 +3,7 @@ import type { RepeatCounter } from '../store/store.js';
 import type { Catalog } from './catalog.js';
 import type { LoadedCassette } from './loaded-cassette.js';
 import { Pass } from './pass.js';
+import type { Leftover, TakeTurn } from './peers.js';
 
 /** The current pass of each cassette that a request has touched. */
 export class Passes {
@@ -14,17 +15,31 @@ export class Passes {
     private readonly catalog: Catalog,
     readonly repeats: RepeatCounter,
     private readonly onError: (problem: string) => void,
+    private readonly takeTurn: TakeTurn | undefined,
   ) {}
 
   of(cassette: LoadedCassette): Pass {
     let pass = this.#passes.get(cassette.name);
     if (!pass) {
       const startedAt = this.#restartedAt.get(cassette.name) ?? this.#startedAt;
-      pass = new Pass(cassette, startedAt, this.repeats, this.catalog);
+      pass = new Pass(cassette, startedAt, this.repeats, this.catalog, this.takeTurn);
       cassette.used ??= new Set();
       this.#passes.set(cassette.name, pass);
     }
     return pass;
+  }
+
+  /** Drops the passes, which go on elsewhere, and removes nothing. No request may be under way. */
+  leave(): Leftover[] {
+    const leftovers = [...this.#passes.values()].flatMap((pass) => pass.leftovers());
+    this.#passes.clear();
+    return leftovers;
+  }
+
+  /** Takes over what another process left. */
+  async adopt(leftovers: readonly Leftover[]): Promise<void> {
+    for (const leftover of leftovers)
+      this.of(await this.catalog.open(leftover.cassette)).adopt(leftover);
   }
 
   /** Ends one cassette's pass, or all. The next request starts another. */

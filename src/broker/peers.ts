@@ -1,0 +1,18 @@
+// What a broker needs in order to share its passes with brokers in other processes.
+
+export interface Turn {
+  /** Somebody else had it first. */
+  readonly waited: boolean;
+  release(): void;
+}
+
+/** Resolves once no other process holds the turn of this name. */
+export type TakeTurn = (name: string) => Promise<Turn>;
+
+/** A request's older answers, which go when the pass ends unless it reaches them first. */
+export interface Leftover {
+  readonly cassette: string;
+  readonly key: string;
+  readonly repeat: number;
+  readonly older: readonly { start: number; id: string; recordedAt: number | undefined }[];
+}
