@@ -1,4 +1,4 @@
-import { messageOf, StoreUnavailableError, UsageError } from '../errors.js';
+import { StoreUnavailableError, UsageError } from '../errors.js';
 import type { LiveRequest, Origin, Reply, Spool } from '../exchange/live.js';
 import type { PlainResponse, RequestInput } from '../exchange/plain.js';
 import type { Log } from '../log.js';
@@ -8,19 +8,17 @@ import type { Settings } from '../options/settings.js';
 import { Redactor } from '../redaction/redactor.js';
 import type { RepeatCounter, Store } from '../store/store.js';
 import { CacheMode } from './cache-mode.js';
-import { Call, type CallContext, ClientLeftError } from './call.js';
+import { Call, type CallContext } from './call.js';
 import { Catalog } from './catalog.js';
-import { BodyTooLargeError } from './collector.js';
+import { Decision } from './decision.js';
 import { toLiveRequest, toPlainResponse } from './execute.js';
 import type { Entry } from './loaded-cassette.js';
 import { Lookup } from './lookup.js';
 import { isRecordingMode, type Mode } from './mode.js';
-import { textReply } from './own-replies.js';
-import type { Pass } from './pass.js';
 import { Passes } from './passes.js';
 import type { TakeTurn } from './peers.js';
 import { Player } from './player.js';
-import { NOWHERE, Recorder } from './recorder.js';
+import { Recorder } from './recorder.js';
 import { LocalRepeats } from './repeats.js';
 import type { Report } from './report.js';
 import { Reports } from './reports.js';
@@ -40,7 +38,7 @@ export interface BrokerParts {
 
 const noOrigin: Origin = () => Promise.reject(new Error('There is no live responder.'));
 
-/** Decides, by the mode, whether a recording or the origin answers each request. */
+/** Holds the mode, the current cassette and the passes, and takes each request to its answer. */
 export class Broker {
   readonly catalog: Catalog;
   readonly passes: Passes;
@@ -49,13 +47,11 @@ export class Broker {
   #mode: Mode;
   readonly #reports: Reports;
   readonly #calls: CallContext;
-  readonly #player: Player;
-  readonly #lookup: Lookup;
   readonly #recorder: Recorder;
-  readonly #cache: CacheMode;
+  readonly #decision: Decision;
 
   constructor(
-    private readonly settings: Settings,
+    settings: Settings,
     private readonly parts: BrokerParts,
   ) {
     const { store, log, origin = noOrigin, createSpool } = parts;
@@ -77,9 +73,9 @@ export class Broker {
       },
       parts.takeTurn,
     );
-    this.#player = new Player(redactor, settings.latency);
-    this.#lookup = new Lookup(this.catalog, {
-      player: this.#player,
+    const player = new Player(redactor, settings.latency);
+    const lookup = new Lookup(this.catalog, {
+      player,
       redactor,
       sameMessage: (a, b) => sameMessage(a, b, settings),
     });
@@ -91,7 +87,16 @@ export class Broker {
       wireBytes: settings.bodyFormat === 'base64',
       onStoreError,
     });
-    this.#cache = new CacheMode(settings, this.#recorder, this.#player);
+    this.#decision = new Decision({
+      catalog: this.catalog,
+      passes: this.passes,
+      recorder: this.#recorder,
+      cache: new CacheMode(settings, this.#recorder, player),
+      lookup,
+      player,
+      redactor,
+      missStatus: settings.missStatus,
+    });
   }
 
   get mode(): Mode {
@@ -139,24 +144,12 @@ export class Broker {
     return toPlainResponse(await this.respond(live));
   }
 
-  /** Never rejects: whatever goes wrong becomes a reply. */
-  async respond(live: LiveRequest): Promise<Reply> {
+  /** Never rejects. */
+  respond(live: LiveRequest): Promise<Reply> {
     // The call keeps its mode: a switch must not affect a request in flight.
     const call = new Call(live, live.cassette ?? this.#cassette, this.#mode, this.#calls);
     this.#reports.begin();
-    try {
-      if (call.hasBody) await call.readBody();
-      if (call.mode === 'passthrough') return await this.#recorder.forward(call, NOWHERE);
-      const cassette = this.catalog.open(call.cassette);
-      const pass = this.passes.of(cassette instanceof Promise ? await cassette : cassette);
-      if (call.mode === 'record') return await this.#record(call, pass);
-
-      const reply = this.#lookUp(call, pass, true);
-      if (reply && !(reply instanceof Promise)) return reply;
-      return (await reply) ?? (await this.#lookHarder(call, pass));
-    } catch (error) {
-      return this.#fail(call, error);
-    }
+    return this.#decision.answer(call);
   }
 
   /** Throws, and changes nothing, if the store can't be written in a mode that records. */
@@ -243,64 +236,6 @@ export class Broker {
     throw new UsageError(
       `The ${mode} mode needs a live responder. Pass liveResponder, or use replay.`,
     );
-  }
-
-  #record(call: Call, pass: Pass): Promise<Reply> {
-    return this.#recorder.forward(call, {
-      wants: () => true,
-      wantsFailures: true,
-      save: (recording, matchable) => pass.record(recording, matchable),
-    });
-  }
-
-  /** With `exactOnly`, holds out for a better match that another process may just have stored. */
-  #lookUp(
-    call: Call,
-    pass: Pass,
-    exactOnly = false,
-  ): Reply | Promise<Reply | undefined> | undefined {
-    const match = this.#lookup.match(call, pass);
-    if (!match || (exactOnly && !match.exact)) return undefined;
-    if (call.mode === 'replay' || !this.#cache.isExpired(match, pass))
-      return this.#lookup.serve(call, pass, match);
-    const fallback = async (): Promise<Reply> =>
-      (await this.#lookup.serve(call, pass, match)) ?? this.#miss(call, pass);
-    return this.#cache.refresh(call, pass, match, fallback);
-  }
-
-  async #lookHarder(call: Call, pass: Pass): Promise<Reply> {
-    // A WebSocket or stream that its client has just ended may still be on its way to the store.
-    if (call.mode === 'replay') await this.#recorder.flush();
-    await pass.cassette.sync();
-    if (call.upload) {
-      const { playDuplex } = await import('./play-duplex.js');
-      const dialogue = await playDuplex(call, call.upload, pass, this.catalog, this.#player);
-      if (dialogue) return dialogue;
-    }
-    const found = this.#lookUp(call, pass);
-    const reply = found && (await found);
-    if (reply) return reply;
-    if (call.mode === 'replay') return this.#miss(call, pass);
-    return this.#cache.fill(call, pass, async () => this.#lookUp(call, pass));
-  }
-
-  #miss(call: Call, { cassette }: Pass): Reply {
-    const miss = this.#lookup.explain(call, cassette);
-    const statusCode = this.settings.missStatus;
-    call.finish({ result: 'miss', statusCode, miss });
-    return textReply(call.request, 'miss', statusCode, miss.message);
-  }
-
-  #fail(call: Call, error: unknown): Reply {
-    const problem = this.#calls.redactor.text(messageOf(error), call.secrets);
-    let statusCode = error instanceof BodyTooLargeError ? 413 : 500;
-    if (error instanceof StoreUnavailableError) statusCode = 503;
-    call.finish({
-      result: 'error',
-      statusCode: error instanceof ClientLeftError ? 0 : statusCode,
-      problem,
-    });
-    return textReply(call.request, 'error', statusCode, problem);
   }
 
   #finish(report: Report): void {

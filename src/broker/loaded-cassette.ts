@@ -88,7 +88,9 @@ export class LoadedCassette {
     if (this.#needsReload) await this.refresh();
   }
 
-  async save(recording: Recording, replaces?: string): Promise<string> {
+  /** Saves in place of `old`, unless somebody else has recorded over that meanwhile. */
+  async save(recording: Recording, old?: Entry): Promise<string> {
+    const replaces = old && this.#isCurrent(old) ? old.id : undefined;
     const id = await this.context.store.save(this.name, recording, replaces);
     if (replaces !== undefined && replaces !== id) await this.refresh(replaces);
     // Read back, so that what is served is what was stored, with large bodies where they now live.
@@ -100,6 +102,16 @@ export class LoadedCassette {
     const removed = await this.context.store.remove(this.name, id);
     await this.refresh(id);
     return removed;
+  }
+
+  /** Removes an obsolete answer, unless somebody else has recorded over it meanwhile. */
+  async retire(entry: Entry): Promise<void> {
+    if (this.#isCurrent(entry)) await this.remove(entry.id);
+  }
+
+  #isCurrent({ id, recording }: Entry): boolean {
+    const now = this.entries.get(id);
+    return now !== undefined && now.recording.recordedAt === recording.recordedAt;
   }
 
   #inTurn(change: () => Promise<void>): Promise<void> {

@@ -1,10 +1,16 @@
+import { Readable } from 'node:stream';
 import { LRUCache } from 'lru-cache';
 import { bodySize, EMPTY_BODY, isBodiless } from '../exchange/body.js';
-import { acceptsCodings, areKnownCodings, contentCodings } from '../exchange/codings.js';
+import {
+  acceptsCodings,
+  areKnownCodings,
+  contentCodings,
+  decodeStream,
+} from '../exchange/codings.js';
 import { encoded, inspectable, isChecksumHeader } from '../exchange/decoded.js';
 import { getHeader, withHeader, withoutHeaders, withoutHopByHop } from '../exchange/headers.js';
 import { isTextType, mediaType } from '../exchange/media-type.js';
-import type { HeaderList, Recording, Response } from '../exchange/types.js';
+import type { Body, HeaderList, Recording, Response } from '../exchange/types.js';
 import type { Redactor } from '../redaction/redactor.js';
 import type { Call } from './call.js';
 import { renewCookies } from './cookie-lifetimes.js';
@@ -33,6 +39,16 @@ export function isReady(response: Response, method: string): boolean {
 
 function withoutCoding(headers: HeaderList): HeaderList {
   return withoutHeaders(headers, 'content-encoding').filter(([name]) => !isChecksumHeader(name));
+}
+
+async function beginsToDecode(body: Body, codings: string[]): Promise<boolean> {
+  const source = Buffer.isBuffer(body) ? Readable.from([body]) : body.open();
+  try {
+    for await (const _chunk of decodeStream(source, codings)) break;
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /** Content-Length follows the body, except that a body which stopped early must still look short. */
@@ -78,8 +94,8 @@ export class Tailor {
     const unchanged = filled.body === readable.body;
 
     if (!keepsCoding) {
-      // A small body that won't decode was never compressed properly, and goes out as it came.
-      if (!filled.decoded && readable !== stored && Buffer.isBuffer(stored.body)) return filled;
+      // A body that was never what its coding says goes out as it came.
+      if (!filled.decoded && !(await beginsToDecode(filled.body, codings))) return filled;
       const undo = filled.decoded ? undefined : codings;
       return { ...filled, headers: withoutCoding(filled.headers), undo };
     }
