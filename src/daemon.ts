@@ -208,6 +208,7 @@ export class Daemon implements Control {
     const admin: AdminContext = {
       control: this,
       catalog: broker.catalog,
+      store: this.store,
       settings,
       caPem: authority.certPem,
       currentCassette: () => broker.cassette,

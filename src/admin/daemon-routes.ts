@@ -1,5 +1,7 @@
 import { parseMode } from '../broker/mode.js';
-import { Refusal, readField, send } from './answers.js';
+import { send } from './answers.js';
+import { readField } from './input.js';
+import { Refusal } from './refusal.js';
 import type { Route } from './route.js';
 
 export const daemonRoutes: Route[] = [
@@ -40,6 +42,7 @@ export const daemonRoutes: Route[] = [
   {
     method: 'POST',
     path: 'reset',
+    parameters: ['cassette'],
     async handle({ query, control }) {
       await control.reset(query.get('cassette') ?? undefined);
       return control.status();

@@ -1,9 +1,14 @@
+import type { JournalEntry } from '../broker/journal-entry.js';
 import { RESULTS, type Result } from '../exchange/live.js';
-import { Refusal, SAFE_HEADERS, wholeNumber } from './answers.js';
+import { Redactor } from '../redaction/redactor.js';
+import { JSON_TYPE, sendPieces } from './answers.js';
+import { wholeNumber } from './input.js';
+import { streamEvents } from './live-feed.js';
+import { Refusal } from './refusal.js';
 import type { Route, RouteCall } from './route.js';
+import { journalDocument } from './shown.js';
 
-/** A reader that falls this far behind misses entries, rather than fill the daemon's memory. */
-const MAX_BACKLOG_BYTES = 1024 * 1024;
+const PIECE_LENGTH = 64 * 1024;
 
 function resultOf(query: URLSearchParams): Result | undefined {
   const given = query.get('result');
@@ -13,33 +18,35 @@ function resultOf(query: URLSearchParams): Result | undefined {
   return result;
 }
 
-function streamEvents({ res, control, stopping }: RouteCall): void {
-  res.writeHead(200, { ...SAFE_HEADERS, 'Content-Type': 'text/event-stream' });
-  const unsubscribe = control.subscribe((entry) => {
-    if (res.writableLength < MAX_BACKLOG_BYTES) res.write(`data: ${JSON.stringify(entry)}\n\n`);
+/** A full journal with its headers and bodies is too much for one string. */
+function* printed(entries: readonly JournalEntry[]): Generator<string> {
+  let piece = '{"entries":[';
+  for (const [index, entry] of entries.entries()) {
+    piece += `${index === 0 ? '' : ','}${JSON.stringify(entry)}`;
+    if (piece.length < PIECE_LENGTH) continue;
+    yield piece;
+    piece = '';
+  }
+  yield `${piece}]}\n`;
+}
+
+async function list({ res, query, control }: RouteCall): Promise<void> {
+  const entries = await control.journal({
+    cassette: query.get('cassette') ?? undefined,
+    result: resultOf(query),
+    limit: wholeNumber(query, 'limit'),
   });
-  res.write(': connected\n\n');
-  const end = (): void => {
-    unsubscribe();
-    stopping.removeEventListener('abort', end);
-    res.end();
-  };
-  stopping.addEventListener('abort', end);
-  res.on('close', end);
-  if (stopping.aborted) end();
+  await sendPieces(res, { 'Content-Type': JSON_TYPE }, printed(entries));
+}
+
+async function show({ control, id, settings }: RouteCall): Promise<object> {
+  const exchange = await control.exchange(id);
+  if (exchange) return journalDocument(exchange, new Redactor(settings));
+  throw new Refusal(404, 'The journal has no such entry. It keeps only recent exchanges.');
 }
 
 export const journalRoutes: Route[] = [
-  {
-    method: 'GET',
-    path: 'journal',
-    handle: async ({ query, control }) => ({
-      entries: await control.journal({
-        cassette: query.get('cassette') ?? undefined,
-        result: resultOf(query),
-        limit: wholeNumber(query, 'limit'),
-      }),
-    }),
-  },
+  { method: 'GET', path: 'journal', handle: list },
+  { method: 'GET', path: 'journal/*', handle: show },
   { method: 'GET', path: 'events', handle: streamEvents },
 ];

@@ -1,13 +1,25 @@
-import type { StoredRecording } from '../exchange/types.js';
-import { serializeRecording } from '../store/format.js';
-import { Refusal, send, wholeNumber } from './answers.js';
+import type { LoadedCassette } from '../broker/loaded-cassette.js';
+import { bodySize } from '../exchange/body.js';
+import type { Recording, StoredRecording } from '../exchange/types.js';
+import { Redactor } from '../redaction/redactor.js';
+import { sendPieces } from './answers.js';
+import { wholeNumber } from './input.js';
+import { listed } from './listing.js';
+import { Refusal } from './refusal.js';
 import type { Route, RouteCall } from './route.js';
+import { recordingDocument, redacted } from './shown.js';
 
 const PAGE_SIZE = 100;
 const MAX_PAGE_SIZE = 1000;
+const MAX_FILTER_LENGTH = 2000;
 
-function cassetteOf({ query, currentCassette }: RouteCall): string {
+function cassetteName({ query, currentCassette }: RouteCall): string {
   return query.get('cassette') ?? currentCassette();
+}
+
+async function cassettes({ catalog, currentCassette }: RouteCall): Promise<object> {
+  const names = new Set([...(await catalog.names()), currentCassette()]);
+  return { cassettes: [...names].sort().map((name) => ({ name })) };
 }
 
 function summarize({ id, recording }: StoredRecording): object {
@@ -17,23 +29,26 @@ function summarize({ id, recording }: StoredRecording): object {
     method: request.method,
     uri: request.uri,
     statusCode: response?.statusCode,
-    error: error?.message,
+    error: error?.kind,
     sequence,
     recordedAt: recordedAt === undefined ? undefined : new Date(recordedAt).toISOString(),
   };
 }
 
 async function list(call: RouteCall): Promise<object> {
-  const cassette = await call.catalog.current(cassetteOf(call));
   const offset = wholeNumber(call.query, 'offset') ?? 0;
   const limit = Math.min(wholeNumber(call.query, 'limit') ?? PAGE_SIZE, MAX_PAGE_SIZE);
-  const page = [...cassette.entries.keys()].sort().slice(offset, offset + limit);
+  const filter = call.query.get('filter') ?? '';
+  if (filter.length > MAX_FILTER_LENGTH)
+    throw new Refusal(400, `filter must be at most ${MAX_FILTER_LENGTH} characters.`);
+  const cassette = await call.catalog.current(cassetteName(call));
+  const entries = listed(cassette, filter);
   return {
     cassette: cassette.name,
-    total: cassette.entries.size,
+    total: entries.length,
     offset,
     limit,
-    recordings: page.map((id) => summarize(cassette.entries.get(id) as StoredRecording)),
+    recordings: entries.slice(offset, offset + limit).map(summarize),
     problems: [...cassette.problems]
       .slice(0, MAX_PAGE_SIZE)
       .map(([id, problem]) => ({ id, problem })),
@@ -44,27 +59,59 @@ function notFound({ id }: RouteCall): Refusal {
   return new Refusal(404, `There is no recording ${JSON.stringify(id)} in this cassette.`);
 }
 
-async function show(call: RouteCall): Promise<void> {
-  const cassette = await call.catalog.current(cassetteOf(call));
-  const entry = cassette.entries.get(call.id);
-  const recording = entry && (await call.catalog.whole(cassette, entry));
-  if (!recording) throw notFound(call);
-  send(call.res, 200, 'application/json; charset=utf-8', await serializeRecording(recording));
+/** Only an id that the cassette lists goes on to the store. */
+async function cassetteHolding(call: RouteCall): Promise<LoadedCassette> {
+  const cassette = await call.catalog.current(cassetteName(call));
+  const problem = cassette.problems.get(call.id);
+  if (problem !== undefined) throw new Refusal(409, problem);
+  if (!cassette.entries.has(call.id)) throw notFound(call);
+  return cassette;
+}
+
+async function read(call: RouteCall): Promise<Recording> {
+  const stored = await call.store.get((await cassetteHolding(call)).name, call.id);
+  if (!stored) throw notFound(call);
+  return redacted(stored, new Redactor(call.settings));
+}
+
+async function sendBody(call: RouteCall, side: 'request' | 'response'): Promise<void> {
+  const body = (await read(call))[side]?.body;
+  if (!body) throw new Refusal(404, 'This recording has no response.');
+  const headers = {
+    // Never the recorded type, as which a browser might run it.
+    'Content-Type': 'application/octet-stream',
+    'Content-Disposition': 'attachment',
+    'Content-Length': bodySize(body),
+  };
+  await sendPieces(call.res, headers, Buffer.isBuffer(body) ? [body] : body.open());
 }
 
 async function remove(call: RouteCall): Promise<object> {
-  const cassette = await call.catalog.current(cassetteOf(call));
-  if (!cassette.entries.has(call.id) || !(await cassette.remove(call.id))) throw notFound(call);
+  if (!(await (await cassetteHolding(call)).remove(call.id))) throw notFound(call);
   return { deleted: 1 };
 }
 
+async function clear(call: RouteCall): Promise<object> {
+  const name = cassetteName(call);
+  // Or else what is recorded next would carry on from the deleted sequences.
+  await call.control.reset(name);
+  return { deleted: await call.catalog.clear(name) };
+}
+
 export const recordingRoutes: Route[] = [
+  { method: 'GET', path: 'cassettes', handle: cassettes },
   { method: 'GET', path: 'recordings', handle: list },
+  { method: 'DELETE', path: 'recordings', parameters: ['cassette'], handle: clear },
   {
-    method: 'DELETE',
-    path: 'recordings',
-    handle: async (call) => ({ deleted: await call.catalog.clear(cassetteOf(call)) }),
+    method: 'GET',
+    path: 'recordings/*',
+    handle: async (call) => recordingDocument(await read(call)),
   },
-  { method: 'GET', path: 'recordings/*', handle: show },
-  { method: 'DELETE', path: 'recordings/*', handle: remove },
+  { method: 'DELETE', path: 'recordings/*', parameters: ['cassette'], handle: remove },
+  { method: 'GET', path: 'recordings/*/request-body', handle: (call) => sendBody(call, 'request') },
+  {
+    method: 'GET',
+    path: 'recordings/*/response-body',
+    handle: (call) => sendBody(call, 'response'),
+  },
 ];

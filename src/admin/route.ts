@@ -1,11 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Catalog } from '../broker/catalog.js';
 import type { Settings } from '../options/settings.js';
+import type { Store } from '../store/store.js';
 import type { Control } from './control.js';
 
 export interface AdminContext {
   readonly control: Control;
   readonly catalog: Catalog;
+  readonly store: Store;
   readonly settings: Settings;
   readonly caPem: string;
   /** For requests that name none. */
@@ -24,10 +26,12 @@ export interface RouteCall extends AdminContext {
 
 export interface Route {
   readonly method: 'GET' | 'PUT' | 'POST' | 'DELETE';
-  /** Below /__webreplay/. A last segment of `*` takes an id. */
+  /** Below /__webreplay/. A second segment of `*` takes an id. */
   readonly path: string;
   /** Needs no token. */
   readonly open?: boolean;
+  /** The query parameters of a route that changes something. Any other is refused. */
+  readonly parameters?: readonly string[];
   /** Gives the JSON to answer with, or undefined if it has answered by itself. */
   handle(call: RouteCall): unknown;
 }

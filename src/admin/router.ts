@@ -1,13 +1,16 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { messageOf, StoreUnavailableError, UsageError, WebReplayError } from '../errors.js';
 import { checkAccess } from './access.js';
-import { Refusal, sendJson } from './answers.js';
+import { sendJson } from './answers.js';
 import { daemonRoutes } from './daemon-routes.js';
+import { dashboardRoutes } from './dashboard-routes.js';
+import { checkParameters } from './input.js';
 import { journalRoutes } from './journal-routes.js';
 import { recordingRoutes } from './recording-routes.js';
+import { Refusal } from './refusal.js';
 import type { AdminContext } from './route.js';
 
-const ROUTES = [...daemonRoutes, ...journalRoutes, ...recordingRoutes];
+const ROUTES = [...daemonRoutes, ...journalRoutes, ...recordingRoutes, ...dashboardRoutes];
 
 function decodeId(segment: string): string {
   try {
@@ -22,26 +25,23 @@ async function dispatch(
   req: IncomingMessage,
   res: ServerResponse,
 ): Promise<unknown> {
-  const [, name = '', segment, search = ''] =
-    /^\/__webreplay\/?([^/?]*)(?:\/([^?]+))?\/?(?:\?(.*))?$/.exec(req.url ?? '') ?? [];
-  const path = segment === undefined ? name : `${name}/*`;
-  const routes = ROUTES.filter((route) => route.path === path);
-  const route = routes.find(
-    ({ method }) => method === (req.method === 'HEAD' ? 'GET' : req.method),
-  );
-  checkAccess(req, context.settings, route?.open === true);
+  const [, path = '', search] = /^\/__webreplay\/?([^?]*)(\?.*)?$/s.exec(req.url ?? '') ?? [];
+  // An empty id is still an id: `DELETE recordings/$UNSET` must not delete them all.
+  const segments = path.split('/');
+  const pattern = segments.map((segment, index) => (index === 1 ? '*' : segment)).join('/');
+  const routes = ROUTES.filter((route) => route.path === pattern);
+  const method = req.method === 'HEAD' ? 'GET' : req.method;
+  const route = routes.find((each) => each.method === method);
+
+  checkAccess(req.headers, context.settings, route?.open === true);
   if (routes.length === 0) throw new Refusal(404, 'There is no such control route.');
   if (!route) {
-    const allowed = routes.map(({ method }) => method).join(', ');
+    const allowed = routes.map((each) => each.method).join(', ');
     throw new Refusal(405, `This route takes ${allowed}.`, { Allow: allowed });
   }
-  return route.handle({
-    ...context,
-    req,
-    res,
-    query: new URLSearchParams(search),
-    id: decodeId(segment ?? ''),
-  });
+  const query = new URLSearchParams(search);
+  if (method !== 'GET') checkParameters(query, route.parameters);
+  return route.handle({ ...context, req, res, query, id: decodeId(segments[1] ?? '') });
 }
 
 function statusOf(error: unknown): number {
@@ -61,13 +61,8 @@ export async function handleAdmin(
     const json = await dispatch(context, req, res);
     if (json !== undefined) sendJson(res, 200, json);
   } catch (error) {
+    const headers = error instanceof Refusal ? error.headers : {};
     if (res.headersSent) res.destroy();
-    else
-      sendJson(
-        res,
-        statusOf(error),
-        { error: messageOf(error) },
-        error instanceof Refusal ? error.headers : {},
-      );
+    else sendJson(res, statusOf(error), { error: messageOf(error) }, headers);
   }
 }

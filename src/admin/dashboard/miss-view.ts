@@ -1,0 +1,116 @@
+// A request beside the recording that came nearest.
+import type { RecordingRef } from './api.js';
+import { bodyBytes, contentType, textOf } from './bytes.js';
+import { gradually, textBlock } from './code-block.js';
+import { snippet } from './copy.js';
+import { type Child, h } from './dom.js';
+import { indented, isJson } from './json-tokens.js';
+import { note } from './labels.js';
+import { lineSpans, requestSpans, type Span } from './marks.js';
+import type { Difference, JournalEntry, Message, Miss } from './types.js';
+import { plainUri } from './wording.js';
+
+/** Either may be gone by now. */
+interface Requests {
+  readonly incoming: Message | undefined;
+  readonly recorded: Message | undefined;
+}
+
+const PARTS: Partial<Record<Difference['part'], string>> = { query: 'query parameter' };
+
+export function recordingLink({ cassette, id }: RecordingRef, label: string): HTMLElement {
+  return h('a', { href: `#recordings?${new URLSearchParams({ cassette, id })}`, title: id }, label);
+}
+
+function pair(title: Child[], incoming: Child, recorded: Child): HTMLElement {
+  const sides = [h('div', 'incoming', incoming), h('div', 'recorded', recorded)];
+  return h('div', 'pair', title.length > 0 && h('h4', '', ...title), ...sides);
+}
+
+function comparison(recordedTitle: Child, ...pairs: Child[]): HTMLElement {
+  const head = pair([], h('h3', '', 'This request'), h('h3', '', recordedTitle));
+  return h('div', 'comparison', head, ...pairs);
+}
+
+function requestLine(spans: readonly Span[]): HTMLElement {
+  const nodes = spans.map(({ text, marked }) =>
+    marked ? h('mark', '', plainUri(text)) : plainUri(text),
+  );
+  return h('code', '', ...nodes);
+}
+
+function value(text: string | undefined): HTMLElement {
+  if (text) return h('code', '', h('mark', '', text));
+  return h('span', 'dim', text === undefined ? 'absent' : 'empty');
+}
+
+function differenceRow({ part, name, incoming, recorded }: Difference): HTMLElement {
+  const label = part === 'body' && name !== undefined ? 'body field' : (PARTS[part] ?? part);
+  const title = [label, name !== undefined && ' ', name !== undefined && h('code', '', name)];
+  return pair(title, value(incoming), value(recorded));
+}
+
+function comparableText(message: Message | undefined): string | undefined {
+  const bytes = message && bodyBytes(message);
+  const text = bytes && textOf(bytes);
+  if (!message || text === undefined) return undefined;
+  if (isJson(text)) return indented(text);
+  return contentType(message).type.endsWith('urlencoded') ? text.replaceAll('&', '\n') : text;
+}
+
+function* lineNodes(text: string, other: string): Generator<Node> {
+  for (const line of lineSpans(text, other))
+    yield line.marked ? h('mark', '', `${line.text}\n`) : new Text(`${line.text}\n`);
+}
+
+function bodiesRow({ incoming, recorded }: Requests): HTMLElement | undefined {
+  const [now, then] = [comparableText(incoming), comparableText(recorded)];
+  if (now === undefined || then === undefined || now === then) return undefined;
+  const side = (text: string, other: string): HTMLElement =>
+    text === '' ? value('') : gradually(h('pre', 'lines'), lineNodes(text, other));
+  return pair(['body'], side(now, then), side(then, now));
+}
+
+function advice(differences: readonly Difference[]): Child[] {
+  const flags = [...new Set(differences.map(({ flag }) => flag))];
+  if (flags.length === 0 || !flags.every((flag) => flag?.startsWith('--'))) return [];
+  const lead = 'If that should not count, start webreplay with:';
+  return [h('p', 'advice', lead), snippet(flags.join(' '))];
+}
+
+export function missView(entry: JournalEntry, miss: Miss, requests: Requests): Child[] {
+  const { nearest, differences, message } = miss;
+  // Only the message knows whether the flags would be enough: the differences are just the first few.
+  const flags = /^It would match with /m.test(message) && !/^ {2}and \d+ more$/m.test(message);
+  const summary = h('summary', '', 'What the client was told');
+  const told = h('details', 'section', summary, textBlock(message));
+  told.open = !flags || /can't be read/.test(message);
+  if (!nearest) return [told];
+  const link = recordingLink({ cassette: entry.cassette, id: nearest.id }, 'Nearest recording');
+  return [
+    comparison(
+      link,
+      pair(
+        [],
+        requestLine(requestSpans(entry, nearest, differences)),
+        requestLine(requestSpans(nearest, entry, differences)),
+      ),
+      ...differences.map(differenceRow),
+      differences.some(({ part }) => part === 'body') && bodiesRow(requests),
+    ),
+    ...(flags ? advice(differences) : []),
+    told,
+  ];
+}
+
+export function looseHitView(requests: Requests): Child[] {
+  const bodies = bodiesRow(requests);
+  return [
+    note(
+      'No recording has the same body and varying headers, so one with the same method and URL answered. With ',
+      h('code', '', '--match-body'),
+      ', a different body is a miss.',
+    ),
+    bodies && comparison('The recording', bodies),
+  ];
+}
