@@ -54,7 +54,7 @@ export class FolderReader {
     if (isFirst) this.tracker.begin();
     const names = await namesIn(this.dir);
     await this.removeLeftovers(names);
-    const pace = new Pace();
+    const pace = Pace.brisk();
     for (const id of names) {
       let item: StoredRecording | StoreProblem | undefined;
       try {
@@ -73,6 +73,7 @@ export class FolderReader {
   read(id: string, shouldTrack = false): Recording | undefined {
     if (!isRecordingName(id)) return undefined;
     const path = this.dir + sep + id;
+    this.#unread.delete(id);
     try {
       const entry = entryAt(path);
       const stats = entry?.isSymbolicLink() ? targetAt(path) : entry;
@@ -85,7 +86,6 @@ export class FolderReader {
         throw diskError('read', path, error);
       }
     }
-    this.#unread.delete(id);
     this.users.set(id, []);
     return undefined;
   }
@@ -101,7 +101,6 @@ export class FolderReader {
 
   /** Whether any file, even one that another process has only just written, may need the body. */
   async isBodyUsed(sha256: string): Promise<boolean> {
-    if (this.users.isUsed(sha256) && this.#unread.size === 0) return true;
     this.tracker.watch(!this.isListed);
     if (!this.isWhollyRead) for await (const _ of this.list());
     await this.tracker.sync(true);
@@ -134,7 +133,6 @@ export class FolderReader {
   }
 
   #parse(id: string, bytes: Buffer): Recording {
-    this.#unread.delete(id);
     const hashes: string[] = [];
     try {
       const recording = parseDocument(bytes, (sha256, size) => {

@@ -10,7 +10,7 @@ const EVENTS_ARE_PROMPT = process.platform === 'linux';
 
 /**
  * Notices what others change in one folder, in three ways: by the system's events; by the folder's
- * own date, which shows in one call that a name came or went with no event; and by a slow `rescan`.
+ * own date, which shows in one call that a name came or went with no event; and by a slow `poll`.
  */
 export class FolderTracker {
   readonly #dir: string;
@@ -25,6 +25,8 @@ export class FolderTracker {
   /** Whether events have told of others' work since `#folderStamp` was taken. */
   #othersHeard = false;
   #scans: Promise<void> = Promise.resolve();
+  #nextScan: Promise<void> | undefined;
+  #nextIsOfEveryFile = false;
 
   constructor(dir: string, report: (name: string) => void) {
     this.#dir = dir;
@@ -42,7 +44,7 @@ export class FolderTracker {
     if (this.#isWatching) return;
     this.#isWatching = true;
     this.#restartEvents();
-    if (!isFresh) this.rescan().catch(() => {});
+    if (!isFresh) this.#scan(true).catch(() => {});
   }
 
   unwatch(): void {
@@ -73,11 +75,12 @@ export class FolderTracker {
   /** Reports what has changed. It takes constant time, unless others made changes with no event. */
   async sync(isThorough = false): Promise<void> {
     await this.#events.drain();
+    if (!this.#isWatching) return;
     this.#applyEvents();
     this.#checkWaiting();
     const folder = targetAt(this.#dir);
     const isSmall = this.#stamps.size <= SMALL_FOLDER;
-    if (this.#isWatching && folder?.ino !== this.#watchedInode) return this.rescan();
+    if (folder?.ino !== this.#watchedInode) return this.#startOver();
 
     const stamp = stampOf(folder);
     if (stamp !== this.#folderStamp) {
@@ -96,10 +99,16 @@ export class FolderTracker {
     await this.#scans;
   }
 
-  /** Looks at every file, which also finds edits in place that came with no event. */
-  rescan(): Promise<void> {
-    if (this.#isWatching && targetAt(this.#dir)?.ino !== this.#watchedInode) this.#restartEvents();
+  /** Looks at every file, which finds edits in place that came with no event. No `sync` waits for it. */
+  async poll(pace: Pace): Promise<void> {
+    if (!this.#isWatching) return;
+    if (targetAt(this.#dir)?.ino !== this.#watchedInode) return this.#startOver();
     this.#checkWaiting();
+    await this.#compare(true, pace);
+  }
+
+  #startOver(): Promise<void> {
+    this.#restartEvents();
     return this.#scan(true);
   }
 
@@ -115,10 +124,8 @@ export class FolderTracker {
       const isEdit = wasWritten && EVENTS_ARE_PROMPT;
       if (!isRecordingName(name) || this.#check(name, isEdit)) this.#othersHeard = true;
     }
-    if (!incomplete) return;
     // A folder that was deleted and made again can have its old inode number.
-    this.#restartEvents();
-    this.#scan(true).catch(() => {});
+    if (incomplete) this.#startOver().catch(() => {});
   }
 
   #checkWaiting(): void {
@@ -127,20 +134,29 @@ export class FolderTracker {
     }
   }
 
+  /** Calls that come while a scan is under way share the next one. */
   #scan(everyFile: boolean): Promise<void> {
-    const scan = this.#scans.then(() => this.#compare(everyFile));
-    this.#scans = scan.catch(() => {});
-    return scan;
+    this.#nextIsOfEveryFile ||= everyFile;
+    if (!this.#nextScan) {
+      this.#nextScan = this.#scans.then(() => {
+        const isOfEveryFile = this.#nextIsOfEveryFile;
+        this.#nextScan = undefined;
+        this.#nextIsOfEveryFile = false;
+        this.#othersHeard = false;
+        this.begin();
+        return this.#compare(isOfEveryFile, Pace.brisk());
+      });
+      this.#scans = this.#nextScan.catch(() => {});
+    }
+    return this.#nextScan;
   }
 
-  async #compare(everyFile: boolean): Promise<void> {
-    this.begin();
-    this.#othersHeard = false;
+  async #compare(everyFile: boolean, pace: Pace): Promise<void> {
     const present = new Set(await namesIn(this.#dir));
-    const pace = new Pace();
     for (const name of present) {
       if ((everyFile || !this.#stamps.has(name)) && isRecordingName(name)) this.#check(name);
       if (pace.isDue) await pace.giveWay();
+      if (!this.#isWatching) return;
     }
     for (const name of this.#stamps.keys()) {
       if (!present.has(name)) this.#check(name);

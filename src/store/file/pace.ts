@@ -1,18 +1,33 @@
-import { setImmediate } from 'node:timers/promises';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 
-const TURN_MS = 8;
-
-/** Lets a long run of synchronous reads give way to requests. */
+/** Cuts a long run of synchronous reads into turns, so that requests are served in between. */
 export class Pace {
-  #turnEnds = performance.now() + TURN_MS;
-  #steps = 0;
+  readonly #turnMs: number;
+  readonly #rest: () => Promise<void>;
+  #turnEnds: number;
+
+  private constructor(turnMs: number, rest: () => Promise<void>) {
+    this.#turnMs = turnMs;
+    this.#rest = rest;
+    this.#turnEnds = performance.now() + turnMs;
+  }
+
+  /** For work that somebody is waiting for. */
+  static brisk(): Pace {
+    return new Pace(8, setImmediate);
+  }
+
+  /** For polling: a fiftieth of the time, however many files there are. */
+  static idle(): Pace {
+    return new Pace(2, () => setTimeout(100, undefined, { ref: false }));
+  }
 
   get isDue(): boolean {
-    return ++this.#steps % 8 === 0 && performance.now() >= this.#turnEnds;
+    return performance.now() >= this.#turnEnds;
   }
 
   async giveWay(): Promise<void> {
-    await setImmediate();
-    this.#turnEnds = performance.now() + TURN_MS;
+    await this.#rest();
+    this.#turnEnds = performance.now() + this.#turnMs;
   }
 }
