@@ -74,11 +74,6 @@ export class Broker {
       parts.takeTurn,
     );
     const player = new Player(redactor, settings.latency);
-    const lookup = new Lookup(this.catalog, {
-      player,
-      redactor,
-      sameMessage: (a, b) => sameMessage(a, b, settings),
-    });
     this.#recorder = new Recorder({
       origin,
       log,
@@ -87,11 +82,17 @@ export class Broker {
       wireBytes: settings.bodyFormat === 'base64',
       onStoreError,
     });
+    const cache = new CacheMode(settings, this.#recorder, player);
+    const lookup = new Lookup(this.catalog, cache, {
+      player,
+      redactor,
+      sameMessage: (a, b) => sameMessage(a, b, settings),
+    });
     this.#decision = new Decision({
       catalog: this.catalog,
       passes: this.passes,
       recorder: this.#recorder,
-      cache: new CacheMode(settings, this.#recorder, player),
+      cache,
       lookup,
       player,
       redactor,

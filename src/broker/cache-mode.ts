@@ -8,6 +8,7 @@ import type { Entry } from './loaded-cassette.js';
 import type { Pass } from './pass.js';
 import type { Player } from './player.js';
 import type { Recorder } from './recorder.js';
+import type { TakeOver } from './take-over.js';
 
 /** Statuses that say "try again", and so are not worth keeping. */
 const TRANSIENT = new Set([408, 429, 502, 503, 504]);
@@ -84,6 +85,21 @@ export class CacheMode {
           ? pass.record(recording, matchable, { rewrite: true })
           : pass.cache(recording, matchable, expired),
     });
+  }
+
+  /** How the origin can take over a replayed conversation. In `replay` it can't. */
+  takeOver(call: Call, pass: Pass): TakeOver | undefined {
+    if (call.mode !== 'cache') return undefined;
+    return (amend = (recording) => recording) =>
+      this.recorder.forward(call, {
+        wants: (statusCode) =>
+          statusCode === 101 || (statusCode === 200 && call.upload !== undefined),
+        wantsFailures: false,
+        async save(recording, matchable) {
+          const amended = amend(recording);
+          return amended && pass.cache(amended, matchable, []);
+        },
+      });
   }
 
   async #follow(

@@ -74,13 +74,16 @@ export class Decision {
     await pass.cassette.sync();
     if (call.upload) {
       const { playDuplex } = await import('./play-duplex.js');
-      const dialogue = await playDuplex(
+      const { catalog, player, cache } = this.parts;
+      const takeOver = cache.takeOver(call, pass);
+      const dialogue = await playDuplex({
         call,
-        call.upload,
+        upload: call.upload,
         pass,
-        this.parts.catalog,
-        this.parts.player,
-      );
+        catalog,
+        player,
+        takeOver,
+      });
       if (dialogue) return dialogue;
     }
     const found = this.#lookUp(call, pass);

@@ -2,6 +2,7 @@ import type { Reply } from '../exchange/live.js';
 import { printable } from '../exchange/printable.js';
 import { isWebSocketUri } from '../exchange/uri.js';
 import type { Miss } from '../matching/miss.js';
+import type { CacheMode } from './cache-mode.js';
 import type { Call } from './call.js';
 import type { Catalog } from './catalog.js';
 import type { Entry, LoadedCassette } from './loaded-cassette.js';
@@ -19,6 +20,7 @@ export interface Match {
 export class Lookup {
   constructor(
     private readonly catalog: Catalog,
+    private readonly cache: CacheMode,
     private readonly context: SocketContext,
   ) {}
 
@@ -62,6 +64,11 @@ export class Lookup {
     if (!isWebSocketUri(call.request.uri)) return this.context.player.play(call, take);
     const { playSocket } = await import('./play-socket.js');
     const others = async (): Promise<Take[]> => (await Promise.all(all.map(takeOf))).flat();
-    return playSocket(call, take, others, this.context);
+    return playSocket(
+      call,
+      take,
+      { others, takeOver: this.cache.takeOver(call, pass) },
+      this.context,
+    );
   }
 }

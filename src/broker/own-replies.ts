@@ -10,7 +10,7 @@ const GRPC_UNAVAILABLE = 14;
 export function grpcError(result: Result, text: string): HeaderList {
   return [
     ['grpc-status', String(result === 'miss' ? GRPC_NOT_FOUND : GRPC_UNAVAILABLE)],
-    ['grpc-message', encodeURIComponent(Buffer.from(text.slice(0, 1500)).toString())],
+    ['grpc-message', encodeURI(Buffer.from(text.slice(0, 1500)).toString())],
   ];
 }
 

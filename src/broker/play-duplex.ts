@@ -13,10 +13,20 @@ import { grpcError } from './own-replies.js';
 import { clientLeaves, Pace } from './pace.js';
 import type { Pass } from './pass.js';
 import { endingOf, type Player, replyOf, type Take } from './player.js';
+import { type TakeOver, takeOverDuplex } from './take-over.js';
 import type { Upload } from './upload.js';
 
 /** How long a client whose messages fit no recording gets to finish, and so to earn a loose hit. */
 const GRACE_MS = 500;
+
+export interface Stage {
+  readonly call: Call;
+  readonly upload: Upload;
+  readonly pass: Pass;
+  readonly catalog: Catalog;
+  readonly player: Player;
+  readonly takeOver: TakeOver | undefined;
+}
 
 interface Dialogue extends Take {
   readonly id: string;
@@ -66,25 +76,20 @@ function departure(call: Call, { id, recording }: Dialogue): Miss {
     nearest: { id, method, uri },
     differences: [{ part: 'body' }],
     message: printable(
-      `Recording not found for ${method} ${call.request.uri}: the client's messages departed from ${id} in mid-stream.`,
+      `Recording not found for ${method} ${call.request.uri}: the client's messages departed from ${id} in mid-stream. Record it with --mode record.`,
     ),
   };
 }
 
-async function converse(
-  call: Call,
-  upload: Upload,
-  first: Dialogue,
-  all: Dialogue[],
-  pass: Pass,
-  player: Player,
-): Promise<Reply> {
+async function converse(stage: Stage, first: Dialogue, all: Dialogue[]): Promise<Reply> {
+  const { call, upload, pass, player, takeOver } = stage;
   const served = await player.prepare(call, first.recording, first.response);
   const { signal } = call.live;
   const pace = new Pace(player.latency, signal);
   const sent: Buffer[] = [];
   let current = first;
   let miss: Miss | undefined;
+  let liveTrailers: HeaderList | undefined;
 
   const saidTheSame = (other: Dialogue): boolean =>
     sent.every((piece, i) => other.answers[i]?.equals(piece));
@@ -119,6 +124,15 @@ async function converse(
   async function* body(): AsyncGenerator<Buffer> {
     try {
       yield* talk();
+      if (miss && takeOver && !upload.overflowed) {
+        const chunks = current.response.chunks?.slice(0, sent.length) ?? [];
+        const { headersAfter } = first.duplex;
+        liveTrailers = yield* takeOverDuplex(takeOver, {
+          bytes: Buffer.concat(sent),
+          chunks,
+          headersAfter,
+        });
+      }
     } finally {
       await call.catchUp();
       const { cassette } = pass;
@@ -137,7 +151,7 @@ async function converse(
   }
 
   const trailers = (): HeaderList | undefined =>
-    miss ? grpcError('miss', miss.message) : current.response.trailers;
+    miss ? (liveTrailers ?? grpcError('miss', miss.message)) : current.response.trailers;
   return { ...replyOf('hit', served, body()), trailers };
 }
 
@@ -145,13 +159,8 @@ async function converse(
  * Reads the upload until a recorded conversation can begin, and plays that. Resolves to undefined
  * once the request is whole, or once it is clear that no recording will answer it.
  */
-export async function playDuplex(
-  call: Call,
-  upload: Upload,
-  pass: Pass,
-  catalog: Catalog,
-  player: Player,
-): Promise<Reply | undefined> {
+export async function playDuplex(stage: Stage): Promise<Reply | undefined> {
+  const { call, upload, pass, catalog, player } = stage;
   const candidates = pass.cassette.index.withKey(call.request);
   const dialogues = await dueDialogues(candidates, pass, catalog);
   const mayFit = ({ recording: { request, duplex } }: Entry): boolean =>
@@ -163,7 +172,7 @@ export async function playDuplex(
       (one) => fits(upload, one) && upload.size >= one.duplex.headersAfter,
     );
     if (ready?.response.chunks || ready?.response.trailers || ready?.response.open) {
-      return converse(call, upload, ready, dialogues, pass, player);
+      return converse(stage, ready, dialogues);
     }
     if (ready) {
       // The server ended the call with its headers alone.

@@ -7,6 +7,7 @@ import type { Redactor } from '../redaction/redactor.js';
 import type { Call } from './call.js';
 import { Pace } from './pace.js';
 import { endingOf, type Player, replyOf, type Take } from './player.js';
+import { type Said, type TakeOver, takeOverSocket } from './take-over.js';
 
 /** Policy violation (RFC 6455, 7.4.1). */
 const DEPARTED = 1008;
@@ -15,6 +16,13 @@ export interface SocketContext {
   readonly player: Player;
   readonly redactor: Redactor;
   sameMessage(a: Buffer, b: Buffer): boolean;
+}
+
+/** Where to turn if the client departs from the conversation that is due. */
+export interface OtherWays {
+  /** Every conversation recorded for this request. */
+  others(): Promise<Take[]>;
+  readonly takeOver: TakeOver | undefined;
 }
 
 function shorten(frame: Frame | undefined): string | undefined {
@@ -48,17 +56,22 @@ function explain(
 class Conversation {
   /** The messages so far, redacted. */
   #said: SocketMessage[] = [];
+  /** The client's messages as it sent them. */
+  #raw: Said[] = [];
   #sentBytes = 0;
 
   constructor(
     private readonly call: Call,
     private take: Take,
-    private readonly others: () => Promise<Take[]>,
+    private readonly ways: OtherWays,
     private readonly context: SocketContext,
   ) {}
 
   async run(client: Peer): Promise<void> {
-    const miss = await this.#talk(client).catch(() => undefined);
+    const frames = client[Symbol.asyncIterator]();
+    const miss = await this.#talk(client, frames).catch(() => undefined);
+    const { takeOver } = this.ways;
+    if (miss && takeOver) return takeOverSocket(takeOver, client, this.#raw, frames);
     const ending = endingOf(this.take, 101, this.#sentBytes);
     const outcome = { ...this.take.recording, messages: this.#said };
     if (!miss) return this.call.finish({ ...ending, outcome });
@@ -67,9 +80,8 @@ class Conversation {
     await client.send({ type: 'close', code: DEPARTED, reason });
   }
 
-  async #talk(client: Peer): Promise<Miss | undefined> {
+  async #talk(client: Peer, frames: AsyncIterator<Frame>): Promise<Miss | undefined> {
     const { call, context } = this;
-    const frames = client[Symbol.asyncIterator]();
     const closed = new AbortController();
     const pace = new Pace(context.player.latency, closed.signal);
     for (let count = 1; ; count++) {
@@ -89,12 +101,13 @@ class Conversation {
       }
       const frame = await next;
       if (frame.type === 'close') return undefined;
+      this.#raw.push({ frame, heard: this.#said.length - this.#raw.length });
       const { data, secrets } = context.redactor.message(frame.data, 'client', call.secrets);
       call.secrets = secrets;
       this.#said.push({ type: frame.type, data, from: 'client', atMs: expected?.atMs ?? 0 });
       const last = this.#said.at(-1) as SocketMessage;
       if (!this.#same(expected, last)) {
-        const other = (await this.others()).find((take) => this.#fits(take));
+        const other = (await this.ways.others()).find((take) => this.#fits(take));
         if (!other) return explain(this.take, count, expected, last);
         this.take = other;
       }
@@ -121,16 +134,15 @@ class Conversation {
   }
 }
 
-/** `others` gives every conversation recorded for this request, should the client depart from `take`. */
 export async function playSocket(
   call: Call,
   take: Take,
-  others: () => Promise<Take[]>,
+  ways: OtherWays,
   context: SocketContext,
 ): Promise<Reply> {
   const { recording, result } = take;
   if (recording.response?.statusCode !== 101) return context.player.play(call, take);
   const served = await context.player.prepare(call, recording, recording.response);
-  const conversation = new Conversation(call, take, others, context);
+  const conversation = new Conversation(call, take, ways, context);
   return { ...replyOf(result, served, EMPTY_BODY), converse: (client) => conversation.run(client) };
 }

@@ -77,6 +77,7 @@ export class Recorder {
           request: call.request,
         });
         ending = { ...ending, recordingId };
+        if (recordingId === undefined && !error) ending = { ...ending, result: 'forwarded' };
         this.#warn(call, prepared, recordingId);
       }
     } catch (cause) {
