@@ -65,6 +65,10 @@ export function receiveHttp1(call: Call, req: ClientRequest): void {
     if (head.statusCode < 200) {
       return call.broke(malformed(call.outgoing.who, `status ${head.statusCode}`));
     }
+    // Node undoes only `chunked`. We never ask for another, and can't pass it on (RFC 9110, 10.1.4).
+    if (/gzip|deflate|compress/i.test(res.headers['transfer-encoding'] ?? '')) {
+      return call.broke(malformed(call.outgoing.who, 'a Transfer-Encoding nobody asked for'));
+    }
     response = res;
     res.on('end', () => {
       if (res.rawTrailers.length > 0) call.trailers = fromRawHeaders(res.rawTrailers);

@@ -45,6 +45,10 @@ const BROKEN = {
       socket.write('HTTP/1.1 200 OK\r\nContent-Length: 1\r\nTransfer-Encoding: chunked\r\n\r\n'),
     /malformed response/,
   ],
+  'compresses the transfer unasked': [
+    (socket) => socket.write('HTTP/1.1 200 OK\r\nTransfer-Encoding: gzip, chunked\r\n\r\n'),
+    /a Transfer-Encoding nobody asked for/,
+  ],
   'upgrades unasked': [
     (socket) => socket.write('HTTP/1.1 101 Go\r\nConnection: Upgrade\r\nUpgrade: x\r\n\r\n'),
     /an upgrade nobody asked for/,
