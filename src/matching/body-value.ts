@@ -8,7 +8,11 @@ import { LIMITS } from '../exchange/limits.js';
 import { isInspectableType, isJsonType, mediaType } from '../exchange/media-type.js';
 import { multipartParts, type Part } from '../exchange/multipart.js';
 import type { Message } from '../exchange/types.js';
-import { isCredentialPlaceholder, withAnonymousCredentials } from '../redaction/placeholder.js';
+import {
+  hasPlaceholder,
+  isCredentialPlaceholder,
+  withAnonymousCredentials,
+} from '../redaction/placeholder.js';
 import { descend, type FieldPath } from './field-path.js';
 import { canonicalText, parseJsonValue, type Value } from './json-value.js';
 import type { Rules } from './rules.js';
@@ -93,7 +97,9 @@ export function withoutIgnored(value: Value, paths: readonly FieldPath[]): Value
 /** Undefined for a body that is compared by its bytes. */
 export function bodyValue(message: Message, rules: Rules): Value | undefined {
   const value = parseBody(message);
-  return value === undefined ? undefined : withoutIgnored(value, rules.ignoredFields);
+  if (value === undefined) return undefined;
+  const mayDrop = rules.ignoredFields.length > 0 || hasPlaceholder(message.body as Buffer);
+  return mayDrop ? withoutIgnored(value, rules.ignoredFields) : value;
 }
 
 /** Equal for bodies that match, and '' for none. */

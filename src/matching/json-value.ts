@@ -9,7 +9,8 @@ const NEEDS_PARSING = /[^ -[\]-\uffff]/;
 
 /** Spells equal numbers alike (`1.0`, `1`, `10e-1`) without rounding them to doubles. */
 function canonicalNumber([text, sign, whole, fraction = '', power = '']: RegExpExecArray): string {
-  if (power.length > 15) return text;
+  const isPlain = power === '' && text.length <= 40 && !fraction.endsWith('0') && text !== '-0';
+  if (isPlain || power.length > 15) return text;
   const all = `${whole}${fraction}`;
   let end = all.length;
   while (all[end - 1] === '0') end--;

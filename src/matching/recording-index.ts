@@ -103,9 +103,11 @@ export class RecordingIndex<T extends StoredRecording> {
   }
 
   #standInRoute(request: Request): Route<T> | undefined {
-    for (const uri of this.#standIns.alternatives(request.uri)) {
-      const route = this.#routes.get(routeKey({ ...request, uri }, this.#rules));
-      if (route) return route;
+    for (const { uri, hidden } of this.#standIns.alternatives(request.uri)) {
+      const key = routeKey({ ...request, uri }, this.#rules);
+      // Keys leave credentials out, so the key alone does not show that one stood there.
+      if (this.#routes.sample(key)?.recording.request.uri.includes(hidden))
+        return this.#routes.get(key);
     }
     return undefined;
   }

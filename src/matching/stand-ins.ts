@@ -35,8 +35,8 @@ export class StandIns {
     }
   }
 
-  /** The URI with a placeholder in each such place in turn. */
-  *alternatives(uri: string): Generator<string> {
+  /** The URI with a placeholder in each such place in turn, and the text that was put in. */
+  *alternatives(uri: string): Generator<{ uri: string; hidden: string }> {
     const parts = this.#segments.size + this.#parameters.size > 0 ? splitUri(uri) : undefined;
     if (!parts) return;
     const origin = `${parts.scheme}://${parts.authority}`;
@@ -46,14 +46,16 @@ export class StandIns {
       for (const [i, segment] of segments.entries()) {
         if (i === 0 || isOtherSecret(segment)) continue;
         if (!segment.startsWith(before) || !segment.endsWith(after)) continue;
-        yield `${origin}${parts.path.split('/').with(i, hidden).join('/')}?${parts.query ?? ''}`;
+        const path = parts.path.split('/').with(i, hidden).join('/');
+        yield { uri: `${origin}${path}?${parts.query ?? ''}`, hidden };
       }
     }
     const fields = parts.query ? formFields(parts.query) : [];
     for (const [name, value] of this.#parameters) {
       if (fields.some((field) => field.name === name && isOtherSecret(field.value ?? ''))) continue;
       const others = fields.filter((field) => field.name !== name);
-      yield `${origin}${parts.path}?${queryText([...others, { name, value }])}`;
+      const hidden = `${name}=${value}`;
+      yield { uri: `${origin}${parts.path}?${queryText([...others, { name, value }])}`, hidden };
     }
   }
 }

@@ -1,5 +1,6 @@
 import type { Header } from '../exchange/types.js';
 import type { SecretNames } from './names.js';
+import { hasPlaceholder, holdsIssuedPlaceholder } from './placeholder.js';
 import type { Spot } from './spot.js';
 import { looksRandom } from './telltale.js';
 import { linkSpots, userAndPassword } from './url-spots.js';
@@ -54,6 +55,7 @@ function subprotocolSpots(text: string): Spot[] {
     const whole = SUBPROTOCOL_LABEL.test(previous) || /^eyJ/.test(item);
     const prefix = whole ? '' : SUBPROTOCOL_PREFIX.exec(item)?.[0];
     previous = item;
+    if (hasPlaceholder(item) && !holdsIssuedPlaceholder(item)) continue;
     if (prefix === undefined && !(item.length >= 24 && looksRandom(item))) continue;
     const value = item.slice(prefix?.length);
     const end = index + item.length;

@@ -11,7 +11,7 @@ const COLON = /\s*:/y;
 
 /** `\"password\":\"…\"` in JSON that a string holds, and `password: \"…\"` in a GraphQL query. */
 const QUOTED_MEMBER =
-  /\b([\w-]{1,64})(?:\\")?\s?:\s?\\"((?:[^"\\]|\\[^"\\]|\\\\(?:\\.|[^"\\])){0,8192})\\"/g;
+  /(?<![\w-])([\w-]{1,64})(?:\\")?\s?:\s?\\"((?:[^"\\]|\\[^"\\]|\\\\(?:\\.|[^"\\])){0,8192})\\"/g;
 
 function unescaped(typed: string): string {
   if (!typed.includes('\\')) return typed;

@@ -42,9 +42,12 @@ export class Redactor {
     };
   }
 
-  /** Redacting the result again changes nothing. */
+  /** Redacting the result again changes nothing. `secrets` are all that its response may echo. */
   request(request: Request): { request: Request; secrets: Secrets } {
-    return this.#policy ? redactRequest(request, this.#policy) : { request, secrets: NO_SECRETS };
+    if (!this.#policy) return { request, secrets: NO_SECRETS };
+    const redacted = redactRequest(request, this.#policy);
+    if (this.#environment.size === 0) return redacted;
+    return { ...redacted, secrets: new Map([...redacted.secrets, ...this.#environment]) };
   }
 
   /** `secrets` are its request's. `issued` names the server's own secrets that were left in. */
@@ -83,15 +86,11 @@ export class Redactor {
 
   /** A placeholder for which the live request has no value stays as it is. */
   fill(response: Response, secrets: Secrets): Response {
-    if (secrets.size + this.#environment.size === 0 || !needsFilling(response)) return response;
-    return fillResponse(response, this.#withEnvironment(secrets));
+    if (secrets.size === 0 || !needsFilling(response)) return response;
+    return fillResponse(response, secrets);
   }
 
   fillMessage(data: Buffer, secrets: Secrets): Buffer {
-    return hasPlaceholder(data) ? fillBytes(data, this.#withEnvironment(secrets)) : data;
-  }
-
-  #withEnvironment(secrets: Secrets): Secrets {
-    return this.#environment.size === 0 ? secrets : new Map([...this.#environment, ...secrets]);
+    return hasPlaceholder(data) ? fillBytes(data, secrets) : data;
   }
 }

@@ -3,6 +3,8 @@ import { isPreferenceCookie, isSessionCookie } from './names.js';
 
 /** A shorter value may be an ordinary word or number. */
 export const TELLTALE_LENGTH = 12;
+/** A longer one is a document, not a key. */
+const MAX_LENGTH = 65_536;
 
 const COOKIE = /^__REDACTED_(?:issued_)?cookie_(.*)__$/;
 
@@ -19,8 +21,9 @@ export function isDoubtful(placeholder: string): boolean {
 }
 
 export function isTelltale(placeholder: string, value: string): boolean {
+  if (value.length < TELLTALE_LENGTH || value.length > MAX_LENGTH) return false;
   // A dummy such as client_secret=client_secret would take its own field's name away.
-  if (value.length < TELLTALE_LENGTH || placeholder.includes(value.toLowerCase())) return false;
+  if (placeholder.includes(value.toLowerCase())) return false;
   if (!isDoubtful(placeholder)) return true;
   return looksRandom(value) && !isPreferenceCookie(COOKIE.exec(placeholder)?.[1] ?? '');
 }

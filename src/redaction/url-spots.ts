@@ -1,4 +1,5 @@
 import { formDecode, formFields, percentDecode } from '../exchange/form.js';
+import { jsonSpots } from './json-spots.js';
 import type { SecretNames } from './names.js';
 import type { Spot } from './spot.js';
 
@@ -14,6 +15,22 @@ export function userAndPassword(pair: string): Record<string, string> {
   return password.length <= 1 ? { pair, key: user } : { pair, user, password };
 }
 
+/** In JSON or a URL that is itself a field's value, such as GraphQL variables or a return address. */
+function nestedSpots(typed: string, offset: number, names: SecretNames): Spot[] {
+  if (!/["=@]|%(?:22|3d|40)/i.test(typed)) return [];
+  const text = formDecode(typed);
+  const spots = [...jsonSpots(text, names), ...linkSpots(text, names)];
+  if (spots.length === 0) return spots;
+  const places = Array.from(typed.matchAll(/%[0-9a-f]{2}|./gis), ({ index }) => index);
+  const place = (at: number) => offset + (places[at] ?? typed.length);
+  return spots.map((spot) => ({
+    ...spot,
+    start: place(spot.start),
+    end: place(spot.end),
+    bare: false,
+  }));
+}
+
 /** In a form, or in a query that starts at `offset`. */
 export function formSpots(form: string, names: SecretNames, offset = 0, google = false): Spot[] {
   const spots: Spot[] = [];
@@ -21,7 +38,10 @@ export function formSpots(form: string, names: SecretNames, offset = 0, google =
     if (value === undefined) continue;
     const name = formDecode(typed);
     const secrecy = names.field(name);
-    if (!secrecy && !(name === 'key' && (google || GOOGLE_KEY.test(value)))) continue;
+    if (!secrecy && !(name === 'key' && (google || GOOGLE_KEY.test(value)))) {
+      for (const spot of nestedSpots(value, offset + end - value.length, names)) spots.push(spot);
+      continue;
+    }
     spots.push({
       kind: offset > 0 ? 'parameter' : 'field',
       name,
@@ -64,7 +84,7 @@ export function linkSpots(text: string, names: SecretNames): Spot[] {
   for (const match of text.includes('=') ? text.matchAll(PARAMETER) : []) {
     const name = formDecode(match[1] as string);
     const secrecy = names.field(name);
-    if (!secrecy) continue;
+    if (!secrecy || match.index < (spots.at(-1)?.end ?? 0)) continue;
     PARAMETER_VALUE.lastIndex = match.index + match[0].length;
     const typed = PARAMETER_VALUE.exec(text)?.[0];
     if (typed) add(name, typed, PARAMETER_VALUE.lastIndex, secrecy === 'listed');
