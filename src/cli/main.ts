@@ -4,7 +4,22 @@ import { printableLines } from '../exchange/printable.js';
 import { VERSION } from '../version.js';
 
 /** Each is a module in this folder, loaded only when it is run or listed. */
-const COMMANDS = ['start', 'run', 'env', 'ca', 'status', 'mode'];
+const COMMANDS = [
+  'start',
+  'run',
+  'env',
+  'ca',
+  'status',
+  'mode',
+  'ls',
+  'show',
+  'rm',
+  'check',
+  'import',
+  'export',
+  'verify',
+  'warmup',
+];
 
 const EXAMPLES = `
 Examples:
@@ -12,9 +27,13 @@ Examples:
   webreplay run -m replay -- npm test    replay only, with no network
   webreplay -m record -p 8080            run a daemon that records
   webreplay mode replay -p 8080          switch that daemon to replay
+  webreplay import session.har           turn a browser's HAR into recordings
+  webreplay ls --status 5xx              list the recorded server errors
+  webreplay check                        find damaged files and likely secrets
+  webreplay verify                       see whether the live API has drifted
 
-"webreplay COMMAND --help" lists a command's options. Each can also be set as
-WEBREPLAY_<FLAG>, or in camelCase in webreplay.config.json.`;
+"webreplay COMMAND --help" lists a command's options. Those of "start" can also
+be set as WEBREPLAY_<FLAG>, or in camelCase in webreplay.config.json.`;
 
 /** Flags with no command are for `start`. */
 function withCommand(args: readonly string[]): readonly string[] {
