@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { existsSync, readdirSync } from 'node:fs';
-import http from 'node:http';
 import { test } from 'node:test';
 import { secureTunnel, send } from '../support/client.js';
 import { startDaemon } from '../support/daemon.js';
-import { serve, startOrigin } from '../support/origin.js';
+import { gate } from '../support/listener.js';
+import { startOrigin } from '../support/origin.js';
 import { recordingNames } from '../support/scratch.js';
 import { until } from '../support/tools.js';
 import { dial, head, http2Response, http2Session, listenTo } from '../support/wire.js';
@@ -34,21 +34,29 @@ test('serves 2,000 connections at once, and gives their descriptors back', async
   assert.equal(daemon.stderr, '');
 });
 
-test('a client that leaves part-way cancels the origin, and leaves no whole recording', async (t) => {
-  const server = http.createServer((req, res) => {
-    if (req.method === 'GET') res.writeHead(200, { 'Content-Length': 9_000_000 }).write('part');
-    req.resume();
-  });
-  const origin = await serve(t, server);
+test('a client that leaves mid-request has nothing forwarded or stored', async (t) => {
+  const origin = await startOrigin(t, (_req, res) => res.end());
   const daemon = await startDaemon(t);
-  const upload = head(`PUT ${origin.url}/ HTTP/1.1`, 'Content-Length: 90000000');
-  for (const text of [upload + 'x'.repeat(9_000_000), head(`GET ${origin.url}/ HTTP/1.1`)]) {
-    const wire = dial(daemon, text);
-    const [, res] = await once(server, 'request');
-    if (text.startsWith('GET')) await wire.until(/part$/);
-    wire.socket.resetAndDestroy();
-    await once(res, 'close');
+  for (const framing of ['Content-Length: 90', 'Transfer-Encoding: chunked']) {
+    const wire = dial(daemon, head(`PUT ${origin.url}/ HTTP/1.1`, framing, 'Expect: 100-continue'));
+    await wire.until(/100 Continue/);
+    wire.socket.end('4\r\npart\r\n');
+    await wire.closed;
   }
+  assert.equal(await daemon.stop(), 0);
+  assert.deepEqual([origin.requests, recordingNames(daemon.dir)], [[], []]);
+});
+
+test('a client that leaves mid-response cancels the origin, and nothing is stored', async (t) => {
+  const cancelled = gate();
+  const origin = await startOrigin(t, (_req, res) => {
+    res.on('close', cancelled.resolve).writeHead(200, { 'Content-Length': 90 }).write('part');
+  });
+  const daemon = await startDaemon(t);
+  const wire = dial(daemon, head(`GET ${origin.url}/ HTTP/1.1`));
+  await wire.until(/part$/);
+  wire.socket.resetAndDestroy();
+  await cancelled;
   assert.equal(await daemon.stop(), 0);
   assert.deepEqual(recordingNames(daemon.dir), []);
 });
