@@ -14,10 +14,10 @@ const NO_USER = '-';
 function splitCredentials(value = '', token = ''): { user: string; password: string } | undefined {
   const [, scheme, text] = /^(basic|bearer) +(.+)$/i.exec(value) ?? [];
   if (text === undefined) return undefined;
-  if (scheme?.toLowerCase() === 'bearer') return { user: '', password: text };
+  if (scheme?.toLowerCase() === 'bearer') return { user: '', password: decodeText(text) };
   const pieces = Buffer.from(text, 'base64').toString('latin1').split(':');
   const password = pieces.splice(Math.max(1, pieces.length - token.split(':').length)).join(':');
-  return { user: pieces.join(':'), password: Buffer.from(password, 'latin1').toString() };
+  return { user: pieces.join(':'), password: decodeText(password) };
 }
 
 /** Whether an Authorization or Proxy-Authorization value has the token as its password. */
@@ -36,14 +36,19 @@ export function namedCassette(
   if (header) return decodeName(String(header));
   const user = credentials && splitCredentials(credentials, token)?.user;
   // A cassette's name is stored and logged, which the token must never be.
-  if (!user || user === NO_USER || user === token) return undefined;
+  if (!user || user === NO_USER || decodeText(user) === token) return undefined;
   return decodeName(user);
 }
 
-/** Clients send a name as UTF-8, as Latin-1 or percent-encoded, depending on what they allow. */
-function decodeName(latin1: string): string {
+/** Beyond ASCII, some clients send UTF-8 and others Latin-1. */
+function decodeText(latin1: string): string {
   const bytes = Buffer.from(latin1, 'latin1');
-  const name = isUtf8(bytes) ? bytes.toString() : latin1;
+  return isUtf8(bytes) ? bytes.toString() : latin1;
+}
+
+/** Percent-encoding is for clients that allow only ASCII in a header. */
+function decodeName(latin1: string): string {
+  const name = decodeText(latin1);
   try {
     return decodeURIComponent(name);
   } catch {

@@ -24,7 +24,10 @@ export function identify(bytes: Buffer): Protocol | undefined {
  * Reads until the protocol is known, then pauses the socket and puts the bytes back. Returns a
  * function that stops it early.
  */
-export function sniff(socket: Socket, found: (protocol: Protocol) => void): () => void {
+export function sniff(
+  socket: Socket,
+  found: (protocol: Protocol, bytes: Buffer) => void,
+): () => void {
   let seen: Buffer | undefined;
   const hangUp = (): void => void socket.destroy();
   const stop = (): void => {
@@ -36,7 +39,7 @@ export function sniff(socket: Socket, found: (protocol: Protocol) => void): () =
     const protocol = identify(seen);
     if (protocol === undefined) return;
     stop();
-    found(protocol);
+    found(protocol, seen);
   };
   if (socket.readableEnded) hangUp();
   socket.on('data', look).on('end', hangUp).resume();

@@ -16,6 +16,7 @@ export function endTls(
   context: Context,
   connection: Connection,
   host: string,
+  clientHello: Buffer,
   secured: (hello: Hello) => void,
 ): void {
   const { authority } = context.options;
@@ -39,9 +40,11 @@ export function endTls(
   const socket = new TLSSocket(connection.tcp, options);
   connection.wrap(socket);
 
+  // A browser drops spare connections at any point, and shows distrust with an alert.
+  const isBrowser = startsWithGrease(clientHello);
   const failed = (error?: Error): void => {
     socket.off('error', failed).off('end', failed).destroy();
-    explainFailure(context, servername ?? host, error);
+    if (!isBrowser || !isHangUp(error)) explainFailure(context, servername ?? host, error);
   };
   socket.on('error', failed).on('end', failed);
   socket.once('secure', () => {
@@ -56,13 +59,24 @@ export function endTls(
   });
 }
 
+/** Chromium and Safari put a reserved value first among their cipher suites (RFC 8701). */
+function startsWithGrease(clientHello: Buffer): boolean {
+  const sessionIdAt = 43;
+  const suiteAt = sessionIdAt + 1 + (clientHello[sessionIdAt] ?? 0) + 2;
+  return /^(.a)\1$/.test(clientHello.toString('hex', suiteAt, suiteAt + 2));
+}
+
+function isHangUp(error: Error | undefined): boolean {
+  return error === undefined || codeOf(error) === 'ECONNRESET' || codeOf(error) === 'EPIPE';
+}
+
 /** Clients show distrust with an alert, with one that OpenSSL can't decrypt, or by hanging up. */
 function explainFailure({ notices, options }: Context, host: string, error?: Error): void {
-  const code = error ? (codeOf(error) ?? '') : 'ECONNRESET';
+  const code = codeOf(error) ?? '';
   const remedy = `Run it under "webreplay run", or have it trust ${options.authority.certPath} ("webreplay env" prints the variables, "webreplay ca install" covers browsers). For a client that pins certificates, use --bypass ${host}.`;
   if (/UNKNOWN_CA|CERTIFICATE|DECRYPT|BAD_RECORD_MAC/.test(code)) {
     notices.warn(`A client of ${host} does not trust the webreplay CA. ${remedy}`, 'distrust');
-  } else if (code === 'ECONNRESET' || code === 'EPIPE') {
+  } else if (isHangUp(error)) {
     const cause = 'hung up on the TLS handshake, so it may not trust the webreplay CA';
     notices.warn(`A client of ${host} ${cause}. ${remedy}`, 'hang-up');
   } else {

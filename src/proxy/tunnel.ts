@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { messageOf } from '../errors.js';
+import { EMPTY_BODY } from '../exchange/body.js';
 import type { UriParts } from '../exchange/uri.js';
 import type { Connection } from './connection.js';
 import type { Context, Hello } from './context.js';
@@ -64,28 +65,28 @@ async function tunnelUntouched(
 /** Called once for the tunnel itself, and again with `hello` for what is inside its TLS. */
 function inspect(context: Context, connection: Connection, target: UriParts, hello?: Hello): void {
   const opaque = new OpaqueTunnel(context, connection, target, hello);
-  const start = (protocol: Protocol): void => {
+  const start = (protocol: Protocol, bytes: Buffer = EMPTY_BODY): void => {
     if (protocol === 'http1') startHttp1(context, connection);
     else if (protocol === 'http2') context.startHttp2(connection);
-    else if (protocol === 'tls' && !hello) secure(context, connection, target);
+    else if (protocol === 'tls' && !hello) secure(context, connection, target, bytes);
     else void opaque.relay();
   };
   if (hello?.alpn === 'h2') start('http2');
   else if (hello?.alpn?.startsWith('http/1.')) start('http1');
   else {
-    const stopSniffing = sniff(connection.socket, (protocol) => {
+    const stopSniffing = sniff(connection.socket, (protocol, bytes) => {
       opaque.clientSpoke(protocol !== 'other');
-      start(protocol);
+      start(protocol, bytes);
     });
     opaque.awaitGreeting(stopSniffing);
   }
 }
 
-function secure(context: Context, connection: Connection, target: UriParts): void {
+function secure(context: Context, connection: Connection, target: UriParts, bytes: Buffer): void {
   const cassette = connection.tunnel?.cassette;
   connection.tunnel = { destination: toDestination(target, true), cassette };
   try {
-    endTls(context, connection, target.host, (hello) =>
+    endTls(context, connection, target.host, bytes, (hello) =>
       inspect(context, connection, target, hello),
     );
   } catch (error) {

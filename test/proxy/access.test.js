@@ -84,7 +84,7 @@ test('the cassette is named by the header, or else by the proxy user', async (t)
 
 for (const mode of ['cache', 'replay', 'passthrough']) {
   test(`in ${mode}, a request through the proxy can't reach the control routes`, async (t) => {
-    const proxy = await startProxy(t, { mode, bypass: ['localhost'] });
+    const proxy = await startProxy(t, { mode, bypass: ['localhost', '::ffff:7f00:1'] });
     const body = '{"mode":"record"}';
     const put = (target) =>
       head(
@@ -102,6 +102,7 @@ for (const mode of ['cache', 'replay', 'passthrough']) {
     // Another spelling of the same address.
     const disguised = await dial(proxy, put(`http://[::ffff:127.0.0.1]:${proxy.port}`)).closed;
     assert.match(disguised, /^HTTP\/1.1 (404|502) /);
+    await assert.rejects(tunnel(proxy, `[::ffff:7f00:1]:${proxy.port}`), { statusCode: 502 });
     assert.equal((await control(proxy, 'GET', 'status')).json.mode, mode);
   });
 }
