@@ -77,11 +77,13 @@ export function bodySpots(
   if (binary) return [];
   const type = mediaType(headers);
   const opening = /^\s*([{[<]?)/.exec(text)?.[1];
-  if (!opening && (type === FORM_TYPE || /^[\w.%[\]-]+=\S*$/.test(text)))
-    return formSpots(text, names);
+  if (!opening && type === FORM_TYPE) return formSpots(text, names);
+  const untypedForm = /^[\w.%[\]-]+=.*/.exec(text)?.[0];
+  if (untypedForm === text) return formSpots(text, names);
   const isMultipart = type.startsWith('multipart/');
   const isXml = opening === '<' && !type.includes('html');
   return [
+    ...(untypedForm ? formSpots(untypedForm, names) : []),
     ...(isMultipart ? partSpots(headers, text, names) : []),
     ...(isXml || isMultipart ? xmlSpots(text, names) : []),
     ...jsonSpots(text, names),

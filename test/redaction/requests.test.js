@@ -92,7 +92,7 @@ test('secrets are found in XML, in lines, in cut JSON, in nested JSON and URLs a
   for (const given of [
     typed('text/xml', '<a><wsse:Password Type="t">hunter2</wsse:Password></a>'),
     typed('application/x-ndjson', '{"a":1}\n{"password":"hunter2"}\n'),
-    typed('text/plain', 'user=me&password=hunter2'),
+    typed('text/plain', 'password=my hunter2&user=me\n'),
     form('{"pass\\u0077ord":"hunter2"}'),
     jsonText('{"password":"hunter2'),
     form(`${new URLSearchParams({ payload: '{"é": 1, "token":"hunter2"}' })}`),
