@@ -1,6 +1,6 @@
 import type { SecureContext } from 'node:tls';
 import { type CheckedCa, checkCa } from './check.js';
-import { loadCaFiles } from './folder.js';
+import { type CaFiles, loadCaFiles } from './folder.js';
 import { Leaves } from './leaves.js';
 
 /** The certificate authority that clients trust, and that vouches for every intercepted host. */
@@ -14,7 +14,11 @@ export class Authority {
 
   /** Opens the CA in a folder, and makes one there if it has none. */
   static async open(dir: string): Promise<Authority> {
-    const files = await loadCaFiles(dir);
+    return Authority.of(await loadCaFiles(dir));
+  }
+
+  /** From files that were read already, as a worker gets them from its supervisor. */
+  static of(files: CaFiles): Authority {
     return new Authority(files.certPath, checkCa(files));
   }
 

@@ -1,5 +1,5 @@
 import { createHash, type KeyObject, randomBytes, randomInt, sign } from 'node:crypto';
-import { isIPv4, isIPv6 } from 'node:net';
+import { isIP, isIPv4 } from 'node:net';
 import * as der from './der.js';
 import { certificateToDer, certificateToPem } from './pem.js';
 
@@ -59,7 +59,7 @@ export function leafCertificate(issuer: Issuer, host: string, publicKey: Buffer)
     // digitalSignature
     criticalExtension(OID.keyUsage, der.bits(Buffer.of(0b1000_0000), 7)),
     extension(OID.extendedKeyUsage, der.sequence(der.oid(OID.serverAuth))),
-    extension(OID.subjectAltName, der.sequence(altNameOf(host))),
+    extension(OID.subjectAltName, der.sequence(...altNamesOf(host))),
   ];
   return issue(issuer, { name, publicKey, lifetime: LEAF_LIFETIME, extensions });
 }
@@ -121,10 +121,12 @@ function nameOf(commonName: string): der.Asn1 {
   return der.sequence(part(OID.organization, 'webreplay'), part(OID.commonName, commonName));
 }
 
-function altNameOf(host: string): der.Asn1 {
-  if (isIPv4(host)) return der.tagged(7, Buffer.from(host.split('.').map(Number)));
-  if (isIPv6(host)) return der.tagged(7, ipv6Bytes(host));
-  return der.tagged(2, Buffer.from(host));
+function altNamesOf(host: string): der.Asn1[] {
+  const dnsName = (name: string) => der.tagged(2, Buffer.from(name));
+  if (!isIP(host)) return [dnsName(host)];
+  const address = isIPv4(host) ? Buffer.from(host.split('.').map(Number)) : ipv6Bytes(host);
+  // Through a proxy, https-proxy-agent (and so npm) forgets an IP address and checks for localhost.
+  return [der.tagged(7, address), dnsName('localhost')];
 }
 
 function ipv6Bytes(address: string): Buffer {

@@ -89,5 +89,6 @@ function reasonToKeep({ code, interrupted }: Ending, counts: Counts): string | u
   if (code !== 0) return 'the command failed';
   if (counts.miss > 0) return 'requests missed';
   if (counts.error > 0 || counts.storeErrors > 0) return 'exchanges failed';
+  if (counts.forwarded > 0) return 'requests were forwarded without being recorded';
   return undefined;
 }

@@ -49,8 +49,8 @@ print(peer.getpeercert()['subjectAltName'])`;
 
 test('an IP address is certified as one', async () => {
   const authority = await open();
-  assert.equal((await handshake(authority, '127.0.0.1')).subjectAltName, 'IP Address:127.0.0.1');
-  assert.equal(leafOf(authority, '[::1]').subjectAltName, 'IP Address:0:0:0:0:0:0:0:1');
+  assert.match((await handshake(authority, '127.0.0.1')).subjectAltName, /^IP Address:127.0.0.1,/);
+  assert.equal(leafOf(authority, '[::1]').checkIP('::1'), '::1');
   const fits = (ip) => leafOf(authority, ip).checkIP(ip) === ip;
   fc.assert(fc.property(fc.oneof(fc.ipV4(), fc.ipV6()), fits), { seed: 1, numRuns: 100 });
 });

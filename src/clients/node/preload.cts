@@ -22,19 +22,27 @@ function isHttp({ ALPNProtocols, headers }: Options): boolean {
   return isHttpCall || offersHttp || (!!headers && 'Sec-WebSocket-Key' in headers);
 }
 
+/** The arguments are `(options, listener?)` or `(port, host?, options?, listener?)`. */
+function optionsIn(args: readonly unknown[]): Options {
+  const [first, second] = args;
+  const options = args.find((arg) => typeof arg === 'object' && arg !== null) ?? {};
+  if (options === first) return options;
+  return { port: Number(first), host: typeof second === 'string' ? second : undefined, ...options };
+}
+
 /** Wraps `net.connect` or `tls.connect`. */
 function proxied(connect: Connect, secure: boolean): Connect {
   return function (...args) {
-    const [first, second] = args;
-    const options = (typeof first === 'object' && first ? first : {}) as Options;
+    const options = optionsIn(args);
+    const listener = args.find((arg) => typeof arg === 'function');
     const way = isHttp(options) && route(options, secure);
     isHttpCall = false;
     if (!way) return connect.apply(this, args);
 
     const tunnel = new (require('./tunnel.cjs') as typeof Tunnel)(way.proxy, way.authority);
-    const socket = secure ? connect.call(this, { ...options, socket: tunnel }, second) : tunnel;
+    const socket = secure ? connect.call(this, { ...options, socket: tunnel }, listener) : tunnel;
     if (secure) shareLifetime(socket as net.Socket, tunnel);
-    else if (typeof second === 'function') tunnel.once('connect', () => second.call(tunnel));
+    else if (listener) tunnel.once('connect', () => listener.call(tunnel));
     if (options.timeout) socket.setTimeout(options.timeout);
     return socket as net.Socket;
   };

@@ -4,6 +4,7 @@ interface Destination {
   readonly port?: number | string | null | undefined;
   readonly path?: string | null | undefined;
   readonly socket?: unknown;
+  readonly lookup?: unknown;
 }
 
 const LOOPBACK = /^(localhost|127\.0\.0\.1|::1)$/;
@@ -20,7 +21,9 @@ function route(to: Destination, secure: boolean): { proxy: URL; authority: strin
   const proxy = new URL(setting);
   const host = bare(to.host || 'localhost');
   const port = String(to.port);
-  // Clients that read the variables themselves, such as npm and axios, dial the proxy.
+  // Clients that read the variables themselves, such as npm and axios, dial the proxy. With
+  // NODE_USE_ENV_PROXY, fetch does so under the origin's name, and its `lookup` finds the proxy.
+  if (port === proxy.port && to.lookup) return undefined;
   if (port === (proxy.port || '80') && isSameHost(host, bare(proxy.hostname))) return undefined;
   if (isExempt(host, port)) return undefined;
   return { proxy, authority: `${host.includes(':') ? `[${host}]` : host}:${port}` };
