@@ -16,11 +16,20 @@ import type { Exchange } from './exchange/types.js';
 import type { Log } from './log.js';
 import type { Settings } from './options/settings.js';
 import { Listener } from './proxy/listener.js';
+import type { Membership } from './service/membership.js';
+import {
+  countExchange,
+  emptyTotals,
+  type Reading,
+  type Totals,
+  type Vitals,
+} from './service/meter.js';
+import { statusOf } from './service/status.js';
+import type { Tracer } from './service/tracing/tracer.js';
 import { createStore } from './store/create-store.js';
 import { createSpool } from './store/spool.js';
 import type { Store } from './store/store.js';
 import type { Upstream } from './upstream/upstream.js';
-import { VERSION } from './version.js';
 
 interface Serving {
   readonly listener: Listener;
@@ -34,6 +43,8 @@ export class Daemon implements Control {
   readonly store: Store;
   readonly broker: Broker;
   readonly #journal = new Journal(`${process.pid}-`);
+  readonly #totals = emptyTotals();
+  #tracer: Tracer | undefined;
   #upstream: Promise<Upstream> | undefined;
   #serving: Serving | undefined;
   #starting: Promise<Serving> | undefined;
@@ -42,6 +53,7 @@ export class Daemon implements Control {
   constructor(
     readonly settings: Settings,
     private readonly log: Log,
+    private readonly group?: Membership,
   ) {
     const { liveResponder } = settings;
     this.store = createStore(settings, log);
@@ -49,13 +61,17 @@ export class Daemon implements Control {
       store: this.store,
       log,
       createSpool,
+      repeats: group?.repeats(this.store),
+      takeTurn: group?.takeTurn,
       origin: liveResponder
         ? toOrigin(liveResponder)
         : async (request) => (await this.#reach()).request(request),
     });
     this.broker.observe((report) => {
-      this.#journal.add(report);
-      logExchange(log, report);
+      countExchange(this.#totals, report);
+      if (group) group.note(report);
+      else this.#journal.add(report);
+      logExchange(log, report, this.#tracer?.trace(report));
     });
   }
 
@@ -72,6 +88,21 @@ export class Daemon implements Control {
     return this.#started.authority.certPath;
   }
 
+  get totals(): Totals {
+    return { ...this.#totals, storeErrors: this.broker.counts.storeErrors };
+  }
+
+  get vitals(): Vitals {
+    const { user, system } = process.cpuUsage();
+    return {
+      pid: process.pid,
+      cpuSeconds: (user + system) / 1e6,
+      memoryBytes: process.memoryUsage.rss(),
+      activeRequests: this.broker.active,
+      connections: this.#serving?.listener.connections ?? 0,
+    };
+  }
+
   /** The variables that send a child process's traffic here. */
   env(cassette?: string): Record<string, string> {
     const { host, token } = this.settings;
@@ -79,6 +110,14 @@ export class Daemon implements Control {
       proxyUrl: proxyUrlOf({ host, port: this.port, token, cassette }),
       caPath: this.caPath,
     });
+  }
+
+  /** Sends spans until `stop`, if the OTEL_ variables name a collector. */
+  async startTracing(): Promise<void> {
+    const { env } = process;
+    if (!env.OTEL_EXPORTER_OTLP_ENDPOINT && !env.OTEL_EXPORTER_OTLP_TRACES_ENDPOINT) return;
+    const { Tracer } = await import('./service/tracing/tracer.js');
+    this.#tracer ??= Tracer.start(this.log);
   }
 
   async start(port = this.settings.port): Promise<void> {
@@ -93,14 +132,17 @@ export class Daemon implements Control {
     }
   }
 
-  /** Stops serving, lets requests in flight finish, and ends the pass. The store stays open. */
+  /** Stops serving, and lets requests in flight finish. The pass goes on. */
+  async closePort(drainMs = this.settings.drainTimeout, graceMs?: number): Promise<void> {
+    const serving = await this.#starting?.catch(() => undefined);
+    serving?.stopping.abort();
+    await serving?.listener.close(drainMs, graceMs);
+    await this.broker.idle();
+  }
+
+  /** Like `closePort`, and ends the pass. The store stays open. */
   drain(): Promise<void> {
-    this.#draining ??= (async () => {
-      const serving = await this.#starting?.catch(() => undefined);
-      serving?.stopping.abort();
-      await serving?.listener.close(this.settings.drainTimeout);
-      await this.broker.settle();
-    })();
+    this.#draining ??= this.closePort().then(() => this.broker.settle());
     return this.#draining;
   }
 
@@ -112,34 +154,13 @@ export class Daemon implements Control {
       (made) => made.close(),
       () => {},
     );
-    await this.broker.close();
+    const tracer = this.#tracer;
+    this.#tracer = undefined;
+    await Promise.all([this.broker.close(), tracer?.close()]);
   }
 
-  async status(): Promise<Status> {
-    const { mode, cassette, counts, active } = this.broker;
-    const { user, system } = process.cpuUsage();
-    const recordings = await this.broker.count();
-    return {
-      version: VERSION,
-      mode,
-      cassette,
-      recordings,
-      hits: counts.hit + counts['loose-hit'],
-      looseHits: counts['loose-hit'],
-      misses: counts.miss,
-      recorded: counts.recorded,
-      forwarded: counts.forwarded,
-      errors: counts.error,
-      storeErrors: counts.storeErrors,
-      workers: [
-        {
-          pid: process.pid,
-          cpuSeconds: (user + system) / 1e6,
-          memoryBytes: process.memoryUsage.rss(),
-          activeRequests: active,
-        },
-      ],
-    };
+  status(): Promise<Status> {
+    return statusOf(this.broker, this.#reading);
   }
 
   async unready(): Promise<string | undefined> {
@@ -159,6 +180,8 @@ export class Daemon implements Control {
     this.#journal.clear(cassette);
   }
 
+  async sync(): Promise<void> {}
+
   async journal(query?: JournalQuery): Promise<JournalEntry[]> {
     return this.#journal.entries(query);
   }
@@ -172,13 +195,18 @@ export class Daemon implements Control {
   }
 
   async metrics(): Promise<string> {
-    throw new WebReplayError('Metrics are not available.');
+    const { renderMetrics } = await import('./service/prometheus.js');
+    return renderMetrics(this.#reading);
   }
 
   async reload(): Promise<void> {
     throw new UsageError(
       'A single process has no workers to replace. Restart it, or start it with --workers.',
     );
+  }
+
+  get #reading(): Reading {
+    return { totals: this.totals, serving: [this.vitals] };
   }
 
   get #started(): Serving {
@@ -195,18 +223,18 @@ export class Daemon implements Control {
   }
 
   async #listen(port: number): Promise<Serving> {
-    const { settings, broker, log } = this;
+    const { settings, broker, log, group } = this;
     checkExposure(settings);
     // Files that are named for the origins are checked now, rather than at the first request.
     if (settings.upstreamCa.length > 0 || settings.clientCert || settings.upstreamProxy)
       await this.#reach();
-    const authority = await Authority.open(settings.caDir);
+    const authority = group?.authority ?? (await Authority.open(settings.caDir));
     await broker.open({ patient: true });
 
     const stopping = new AbortController();
     setMaxListeners(0, stopping.signal);
     const admin: AdminContext = {
-      control: this,
+      control: group?.control ?? this,
       catalog: broker.catalog,
       store: this.store,
       settings,
@@ -218,13 +246,15 @@ export class Daemon implements Control {
       settings,
       log,
       authority,
-      respond: (request) => broker.respond(request),
+      respond: (request) =>
+        group?.paused?.then(() => broker.respond(request)) ?? broker.respond(request),
       isOffline: () => broker.mode === 'replay',
       admin: (req, res) =>
         void import('./admin/router.js').then(({ handleAdmin }) => handleAdmin(admin, req, res)),
       forward: async (request) => (await this.#reach()).request(request),
-      connect: async (host, to) => (await this.#reach()).connect(host, to),
+      connect: async (...args) => (await this.#reach()).connect(...args),
     });
-    return { listener, authority, stopping, port: await listener.listen(port) };
+    const bound = await listener.listen(port, (server) => group?.adapt(server));
+    return { listener, authority, stopping, port: bound };
   }
 }

@@ -37,6 +37,8 @@ export interface Control {
   useCassette(name: string): Promise<void>;
   /** Starts a new pass, and empties the journal, for one cassette or for all. */
   reset(cassette?: string): Promise<void>;
+  /** Resolves once every process has seen what this one changed in the store. */
+  sync(): Promise<void>;
   /** Oldest first. */
   journal(query: JournalQuery): Promise<JournalEntry[]>;
   /** The exchange behind a journal entry. Its large bodies can't be opened. */

@@ -18,8 +18,10 @@ export function banner(
   const proxy =
     settings.token === undefined ? quote(url) : `"${url.replace('//', '//-:$WEBREPLAY_TOKEN@')}"`;
   const caDir = caPath.slice(0, -'/ca.crt'.length);
+  const count = settings.workers;
+  const workers = count === undefined ? '' : `, with ${count} worker${count === 1 ? '' : 's'}`;
   const lines = [
-    `webreplay is listening on ${url} in ${settings.mode} mode`,
+    `webreplay is listening on ${url} in ${settings.mode} mode${workers}`,
     `  Recordings  ${storeName(settings)}`,
     `  CA          ${caPath}`,
     `  Dashboard   ${url}/__webreplay/`,

@@ -1,0 +1,35 @@
+// The settings that workers can't run with, or can't change to.
+import { checkExposure } from '../../admin/access.js';
+import { UsageError } from '../../errors.js';
+import type { Settings } from '../../options/settings.js';
+import { kebabCase } from '../../options/table.js';
+import { ConsoleStore } from '../../store/console-store.js';
+import { MemoryStore } from '../../store/memory-store.js';
+
+function whyUnshareable(store: Settings['store']): string | undefined {
+  if (store === 'memory' || store instanceof MemoryStore)
+    return 'the memory store, since each would have a memory of its own';
+  if (store === 'console' || store instanceof ConsoleStore)
+    return 'the console store, since it keeps nothing';
+  if (typeof store === 'object' && !store.watch)
+    return "a store with no watch method, since none would see the others' recordings";
+  return undefined;
+}
+
+export function checkForWorkers(settings: Settings): void {
+  checkExposure(settings);
+  const reason = whyUnshareable(settings.store);
+  if (reason)
+    throw new UsageError(
+      `Workers can't share ${reason}. Use files or Redis, or leave out --workers.`,
+    );
+}
+
+export function checkForReload(now: Settings, next: Settings): void {
+  const fixed = (['port', 'host', 'caDir'] as const).find((name) => now[name] !== next[name]);
+  if (fixed)
+    throw new UsageError(`A reload can't change --${kebabCase(fixed)}. Restart the daemon.`);
+  if (next.workers === undefined)
+    throw new UsageError("A reload can't do away with --workers. Restart the daemon.");
+  checkForWorkers(next);
+}

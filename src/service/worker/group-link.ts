@@ -1,0 +1,58 @@
+import type { Server } from 'node:http';
+import type { Turn } from '../../broker/peers.js';
+import type { Report } from '../../broker/report.js';
+import type { Authority } from '../../ca/authority.js';
+import type { RepeatCounter, Store } from '../../store/store.js';
+import type { Channel } from '../ipc/channel.js';
+import type { SupervisorApi } from '../ipc/protocol.js';
+import type { Membership } from '../membership.js';
+import type { GroupControl } from './group-control.js';
+import { HandedSockets } from './handed-sockets.js';
+import { Outbox } from './outbox.js';
+
+/** The group as a worker's daemon sees it. */
+export class GroupLink implements Membership {
+  readonly sockets = new HandedSockets();
+  readonly outbox = new Outbox();
+  paused: Promise<void> | undefined;
+  #resume: (() => void) | undefined;
+
+  constructor(
+    private readonly supervisor: Channel<SupervisorApi>,
+    readonly control: GroupControl,
+    readonly authority: Authority,
+  ) {}
+
+  readonly takeTurn = async (name: string): Promise<Turn> => ({
+    waited: await this.supervisor.call('takeTurn', name),
+    release: () => this.supervisor.tell('releaseTurn', name),
+  });
+
+  repeats({ repeats }: Store): RepeatCounter {
+    return {
+      advance: (...args) => repeats?.advance(...args) ?? this.supervisor.call('advance', ...args),
+      count: (...args) => repeats?.count(...args) ?? this.supervisor.call('count', ...args),
+      // The supervisor sees to it that this happens once, not once in each worker.
+      reset() {},
+    };
+  }
+
+  note(report: Report): void {
+    this.outbox.add(report);
+  }
+
+  adapt(server: Server): void {
+    this.sockets.attach(server);
+  }
+
+  pause(): void {
+    this.paused ??= new Promise((resolve) => {
+      this.#resume = resolve;
+    });
+  }
+
+  resume(): void {
+    this.paused = undefined;
+    this.#resume?.();
+  }
+}
