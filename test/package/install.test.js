@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { parse } from 'yaml';
-import { freshCheckout, OFFLINE, ROOT, succeed } from '../support/npm.js';
+import { freshCheckout, NPM_ENV, ROOT, succeed } from '../support/npm.js';
 import { startListening } from '../support/process.js';
 import { scratch } from '../support/scratch.js';
 import { exec, needs } from '../support/tools.js';
@@ -30,14 +30,9 @@ await proxy.stop();
 export const wrong = () => proxy.setMode('sideways');
 `;
 
-/** Installs `spec` into an empty project, pinned to the versions that npm's cache holds. */
 async function install(spec) {
   const cwd = scratch();
-  const lock = JSON.parse(readFileSync(join(ROOT, 'package-lock.json'), 'utf8'));
-  const packages = Object.entries(lock.packages).filter(([path, { dev }]) => path !== '' && !dev);
-  const pins = { lockfileVersion: 3, packages: { '': {}, ...Object.fromEntries(packages) } };
   writeFileSync(join(cwd, 'package.json'), '{"type": "module"}');
-  writeFileSync(join(cwd, 'package-lock.json'), JSON.stringify(pins));
   await succeed('npm', ['install', spec], { cwd });
   return cwd;
 }
@@ -74,7 +69,7 @@ test("a fresh clone starts, replays the README's example, and packs", needs('cur
   const readme = readFileSync(join(cwd, 'README.md'), 'utf8');
   const [, startArgs] = /^npm (start .*?)(?: +#.*)?$/m.exec(readme);
   const [curl] = /^curl (?:.*\\\n)*.*/m.exec(readme);
-  const env = { ...OFFLINE, WEBREPLAY_PORT: '0' };
+  const env = { ...NPM_ENV, WEBREPLAY_PORT: '0' };
   const { port } = await startListening(t, 'npm', startArgs.split(' '), { cwd, env });
   const answer = await succeed('sh', ['-c', curl.replace('3128', port)], { cwd });
   assert.deepEqual(JSON.parse(answer), { id: 123, name: 'Example' });

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { chmodSync, cpSync, mkdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { ROOT, succeed } from './npm.js';
+import { freshCheckout, ROOT, succeed } from './npm.js';
 import { scratch } from './scratch.js';
 
 function instructions() {
@@ -13,7 +13,7 @@ function instructions() {
     .map((line) => /^(\w+) +(.*)/.exec(line).slice(1));
 }
 
-function copy(stage, stages, words) {
+function copy(context, stage, stages, words) {
   const from = /^--from=(.*)/.exec(words[0])?.[1];
   const sources = words.slice(from ? 1 : 0, -1);
   const target = words.at(-1);
@@ -22,7 +22,7 @@ function copy(stage, stages, words) {
     assert.ok(from || allowed.includes(`!${source}`), `.dockerignore leaves out ${source}`);
     const to = join(stage.cwd, target, target.endsWith('/') ? basename(source) : '');
     const options = { recursive: true, verbatimSymlinks: true };
-    cpSync(join(from ? stages.get(from).root : ROOT, source), to, options);
+    cpSync(join(from ? stages.get(from).root : context, source), to, options);
   }
 }
 
@@ -36,6 +36,7 @@ function newStage(base) {
 
 /** Resolves to the last stage: its `root`, `cwd`, `env`, and its other instructions by name. */
 export async function buildImage() {
+  const context = await freshCheckout();
   const stages = new Map();
   let stage;
   const rooted = (text) => text.replace(/(^|[ =])\//g, `$1${stage.root}/`);
@@ -48,7 +49,7 @@ export async function buildImage() {
       stage.cwd = rooted(rest);
       mkdirSync(stage.cwd, { recursive: true });
     } else if (name === 'COPY') {
-      copy(stage, stages, words);
+      copy(context, stage, stages, words);
     } else if (name === 'RUN') {
       // Only root can give files away. Anybody else runs the result as themselves.
       const prelude = process.getuid() === 0 ? '' : 'chown() { :; }; ';

@@ -1,15 +1,17 @@
 import assert from 'node:assert/strict';
-import { cpSync, existsSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { startInstalledRegistry } from './installed-registry.js';
 import { scratch } from './scratch.js';
 import { exec } from './tools.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
-/** Keeps npm off the network. Installing this project has put all that it needs in npm's cache. */
-export const OFFLINE = {
-  npm_config_offline: 'true',
+/** Keeps npm on loopback. */
+export const NPM_ENV = {
+  npm_config_registry: await startInstalledRegistry(ROOT),
+  npm_config_cache: scratch(),
   npm_config_audit: 'false',
   npm_config_fund: 'false',
   npm_config_update_notifier: 'false',
@@ -19,7 +21,7 @@ export const OFFLINE = {
 export async function succeed(command, args, options) {
   const { code, stdout, stderr } = await exec(command, args, {
     ...options,
-    env: { ...OFFLINE, ...options?.env },
+    env: { ...NPM_ENV, ...options?.env },
   });
   assert.equal(code, 0, `${command} ${args.join(' ')}\n${stdout}\n${stderr}`);
   return stdout;
@@ -33,5 +35,9 @@ export async function freshCheckout() {
   for (const name of names.filter((each) => each !== '' && existsSync(join(ROOT, each)))) {
     cpSync(join(ROOT, name), join(dir, name));
   }
+  // The loopback registry packs each package anew, so the published hashes don't fit.
+  const lock = join(dir, 'package-lock.json');
+  const withoutHashes = (key, value) => (key === 'integrity' ? undefined : value);
+  writeFileSync(lock, JSON.stringify(JSON.parse(readFileSync(lock, 'utf8')), withoutHashes));
   return dir;
 }
