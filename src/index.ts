@@ -1,6 +1,8 @@
 /// <reference types="node" preserve="true" />
 export type { JournalEntry, JournalQuery } from './broker/journal-entry.js';
 export type { Mode } from './broker/mode.js';
+export { type Captured, type CaptureOptions, capture } from './capture/capture.js';
+export { Cassette, type ReplayOptions, type ReplayResult } from './capture/cassette.js';
 export { StoreUnavailableError, UsageError, WebReplayError } from './errors.js';
 export type { Result } from './exchange/live.js';
 export type {
