@@ -72,7 +72,7 @@ export class Dialer {
     const timeout = new Promise<never>((_resolve, reject) => {
       const expire = (): void =>
         reject(timedOut(dial.who, 'did not complete the connection', upstreamTimeout));
-      if (upstreamTimeout > 0) timer = setTimeout(expire, upstreamTimeout);
+      timer = setTimeout(expire, upstreamTimeout);
     });
     try {
       return await unlessAborted(Promise.race([this.#dial(route, dial), timeout]), signal);

@@ -14,7 +14,6 @@ const BODILESS_METHODS = new Set(['GET', 'HEAD', 'DELETE', 'OPTIONS', 'TRACE']);
 export function sendHttp1(call: Call, { socket, proxy, release }: Connection): void {
   const { request, uri, target } = call.outgoing;
   const headers = [...framedHeaders(call.outgoing), ...(proxy?.headers ?? [])];
-  call.cancel = () => socket.destroy();
   // Node writes a head that goes ahead of its body in the socket's default encoding.
   socket.setDefaultEncoding('latin1');
   // With no agent, Node neither pools the socket nor looks at HTTP_PROXY.

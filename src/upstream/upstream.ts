@@ -1,13 +1,12 @@
 import type { Duplex } from 'node:stream';
 import type { LiveRequest, LiveResponse, Origin } from '../exchange/live.js';
-import type { Settings } from '../options/settings.js';
 import { Call, type Setback } from './call.js';
 import { Dialer, type DialSettings, type Hello, type Route } from './dialer.js';
 import { stopped } from './failures.js';
 import { sendHttp1 } from './http1.js';
 import { sendHttp2 } from './http2.js';
 import { type Outgoing, toOutgoing } from './outgoing.js';
-import { type Connection, Pool } from './pool.js';
+import { Pool } from './pool.js';
 import { loadTlsContext, type TlsFiles } from './tls-context.js';
 
 const MAX_ATTEMPTS = 5;
@@ -19,7 +18,7 @@ export type UpstreamSettings = DialSettings & TlsFiles;
 export class Upstream {
   readonly #dialer: Dialer;
   readonly #pool: Pool;
-  readonly #timeoutMs: Settings['upstreamTimeout'];
+  readonly #timeoutMs: number;
   readonly #calls = new Set<Call>();
 
   /** `ownPort` is the port that we listen on, if we do, so that nothing is forwarded to it. */
@@ -94,7 +93,7 @@ export class Upstream {
   }
 
   /** `giveBack` is for the connection, should the client have left while it was being found. */
-  #start(outgoing: Outgoing, giveBack: Connection['release'], send: (call: Call) => void): Call {
+  #start(outgoing: Outgoing, giveBack: () => void, send: (call: Call) => void): Call {
     const { signal } = outgoing.request;
     if (signal?.aborted) giveBack();
     signal?.throwIfAborted();

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { status } from '@grpc/grpc-js';
 import { grpcOrigin, metadata, outcome } from '../support/grpc.js';
+import { startProxy } from '../support/proxy.js';
 import { recordThenReplay, roundTrip } from '../support/round-trip.js';
 
 const handlers = {
@@ -147,6 +148,17 @@ for (const secure of [true, false]) {
   );
 
   replays(
+    'a client may say everything without waiting for answers',
+    (client) =>
+      outcome(() => {
+        const call = client.chat();
+        for (let i = 0; i < 100; i++) call.write(`word ${i}`);
+        return call.end();
+      }),
+    (seen) => assert.deepEqual([seen.messages.length, seen.messages[99]], [100, 'WORD 99']),
+  );
+
+  replays(
     'a conversation may begin with the server',
     (client) => pingPong(client, ['a', 'b'], { greeted: true }),
     messages([['welcome', 'A', 'B']]),
@@ -175,8 +187,27 @@ test('an unrecorded call, and a conversation that departs, fail with the reason'
   assert.deepEqual(departed.messages, ['A']);
   for (const { code, details } of [unrecorded, unheardOf, departed]) {
     assert.equal(code, status.NOT_FOUND);
-    assert.match(details, /^Recording not found/);
+    assert.match(details, /^Recording not found.* POST https:\/\/localhost/);
   }
+});
+
+test('a unary call with another message is a loose hit', async (t) => {
+  const origin = await grpcOrigin(t, handlers, { secure: false });
+  const call = (proxy, name) => outcome((done) => origin.client(proxy).one(name, done));
+  const { recorded, replay } = await recordThenReplay(t, origin, (proxy) => call(proxy, 'ann'));
+  assert.deepEqual(await call(replay, 'bob'), recorded);
+  assert.equal((await replay.journal())[0].result, 'loose-hit');
+});
+
+test('in cache, a conversation that departs goes on with the origin and is kept', async (t) => {
+  const origin = await grpcOrigin(t, handlers, { secure: true });
+  const proxy = await startProxy(t, { mode: 'cache' });
+  const client = origin.client(proxy);
+  const both = async () => [await pingPong(client, ['a', 'b']), await pingPong(client, ['a', 'z'])];
+  const live = await both();
+  assert.deepEqual([live[1].messages, live[1].code], [['A', 'Z'], status.OK]);
+  origin.stop();
+  assert.deepEqual(await both(), live);
 });
 
 test('an origin that is down is UNAVAILABLE, also on replay', async (t) => {

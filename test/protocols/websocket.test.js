@@ -4,6 +4,7 @@ import { test } from 'node:test';
 import { WebSocket } from 'ws';
 import { connect } from '../support/either-way.js';
 import { startOrigin } from '../support/origin.js';
+import { startProxy } from '../support/proxy.js';
 import { recordThenReplay, roundTrip } from '../support/round-trip.js';
 import { readRecordings } from '../support/scratch.js';
 import { socketOrigin } from '../support/socket-origin.js';
@@ -86,6 +87,30 @@ test('a client that departs from the recording is closed with a reason, as a mis
   const entry = await until(async () => (await replay.journal())[0]);
   assert.equal(entry.result, 'miss');
   await assert.rejects(talk(replay, `${origin.url}/unrecorded`, []), /404/);
+});
+
+test('in cache, a client that departs goes on with the origin, and that is kept', async (t) => {
+  const origin = await socketOrigin(t, chat);
+  const proxy = await startProxy(t, { mode: 'cache' });
+  const both = async () => [
+    await talk(proxy, origin.url, ['a', 'b']),
+    await talk(proxy, origin.url, ['a', 'z']),
+  ];
+  const live = await both();
+  assert.deepEqual(live[1].messages, ['welcome', 'you said a', 'you said z']);
+  await origin.stop();
+  assert.deepEqual(await both(), live);
+});
+
+test('JSON messages compare by value, apart from an ignored field', async (t) => {
+  const origin = await socketOrigin(t, chat);
+  const { recorded, replay } = await recordThenReplay(
+    t,
+    origin,
+    (proxy) => talk(proxy, origin.url, ['{"op":"get","at":1}']),
+    { replay: { ignoreField: ['at'] } },
+  );
+  assert.deepEqual(await talk(replay, origin.url, ['{"at":2,"op":"get"}']), recorded);
 });
 
 test('a token in a message stays off the disk, and another one replays', async (t) => {

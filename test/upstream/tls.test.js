@@ -17,9 +17,9 @@ const secureOrigin = (t, options) =>
 
 /** Asks from a new process, for the settings that Node reads only as it starts. */
 function askWithEnv(url, settings, env) {
-  const support = new URL('../../dist/upstream/upstream.js', import.meta.url);
-  const script = `const { Upstream } = await import('${support}');
-    const upstream = await Upstream.create(${JSON.stringify(settings)}, () => undefined);
+  const module = new URL('../../dist/upstream/upstream.js', import.meta.url);
+  const script = `const { Upstream } = await import('${module}');
+    const upstream = await Upstream.create(${JSON.stringify({ ...settings, upstreamTimeout: 30_000 })}, () => undefined);
     const request = { method: 'GET', uri: '${url}', headers: [], body: Buffer.alloc(0) };
     console.log(await upstream.request(request).then((r) => r.statusCode, (e) => e.message));`;
   return exec(process.execPath, ['--input-type=module', '-e', script], { env });
