@@ -79,14 +79,15 @@ export function bodySpots(
   const opening = /^\s*([{[<]?)/.exec(text)?.[1];
   if (!opening && type === FORM_TYPE) return formSpots(text, names);
   const untypedForm = /^[\w.%[\]-]+=.*/.exec(text)?.[0];
-  if (untypedForm === text) return formSpots(text, names);
+  // Blanked, so that no byte is read both as a form and as something else.
+  const rest = untypedForm ? text.slice(untypedForm.length).padStart(text.length) : text;
   const isMultipart = type.startsWith('multipart/');
   const isXml = opening === '<' && !type.includes('html');
   return [
     ...(untypedForm ? formSpots(untypedForm, names) : []),
     ...(isMultipart ? partSpots(headers, text, names) : []),
-    ...(isXml || isMultipart ? xmlSpots(text, names) : []),
-    ...jsonSpots(text, names),
-    ...linkSpots(text, names),
+    ...(isXml || isMultipart ? xmlSpots(rest, names) : []),
+    ...jsonSpots(rest, names),
+    ...linkSpots(rest, names),
   ];
 }
