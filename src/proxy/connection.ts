@@ -1,9 +1,13 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Times } from './context.js';
 import type { Destination } from './destination.js';
 
 /** Something under way on a connection: an exchange, a WebSocket or a relayed byte stream. */
 export interface Activity {
+  /** In HTTP/1.1. */
+  readonly req?: IncomingMessage;
+  readonly res?: ServerResponse;
   /** The connection has closed. */
   abandon?(): void;
   /** Gives up if the client has not taken its turn for `idleMs`. */

@@ -51,8 +51,16 @@ function serveControl(
   req: IncomingMessage,
   res: ServerResponse,
 ): void {
-  // The live feed never ends by itself, and must not hold up a shutdown.
-  const activity: Activity = { isExpendable: () => res.headersSent };
+  const startedAt = performance.now();
+  const activity: Activity = {
+    req,
+    res,
+    checkIdle(now, idleMs) {
+      if (!req.complete && now - startedAt > idleMs) connection.destroy();
+    },
+    // The live feed never ends by itself, and must not hold up a shutdown.
+    isExpendable: () => res.headersSent,
+  };
   connection.begin(activity);
   res.on('finish', () => connection.finish(activity));
   if (connection.closing) res.shouldKeepAlive = false;

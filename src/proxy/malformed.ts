@@ -3,7 +3,6 @@ import { codeOf } from '../errors.js';
 import { LIMITS } from '../exchange/limits.js';
 import type { Connection } from './connection.js';
 import type { Context } from './context.js';
-import { Http1Exchange } from './http1-exchange.js';
 import { type Refusal, refusal, refuseAndClose } from './refusal.js';
 
 /** Answers what Node's parser rejects, and closes, since the next request can't be found. */
@@ -21,10 +20,10 @@ export function refuseMalformed(context: Context, connection: Connection, error:
     refuseAndClose(connection.socket, answer);
   };
   const last = connection.activities.at(-1);
-  if (!(last instanceof Http1Exchange) || last.req.complete) {
+  if (!last?.req || last.req.complete) {
     connection.whenIdle(refuse);
-  } else if (connection.activities.length === 1 && !last.res.headersSent) {
-    last.abandon();
+  } else if (connection.activities.length === 1 && !last.res?.headersSent) {
+    last.abandon?.();
     refuse();
   } else {
     connection.socket.destroySoon();

@@ -52,6 +52,12 @@ test('refuses a broken chunk inside a tunnel, and does not take the body as whol
   await assert.rejects(body, /client left/);
 });
 
+test('refuses a broken chunk sent to a control route', async (t) => {
+  const proxy = await startListener(t, undefined, { admin: (req) => req.resume() });
+  const wire = dial(proxy, `${head('PUT /__webreplay/mode HTTP/1.1', CHUNKED)}zz\r\n`);
+  assert.match(await wire.closed, /^HTTP\/1.1 400 .*chunk size/s);
+});
+
 test('answers a good request before it refuses the bad one behind it', async (t) => {
   const proxy = await startListener(t);
   const wire = dial(proxy, `${head('GET http://a.test/ HTTP/1.1')}?\r\n\r\n`);

@@ -59,6 +59,12 @@ test('gives up on an upload that stalls, and does not take it as whole', async (
   await assert.rejects(body, /client left/);
 });
 
+test('gives up on a control request whose body never comes', async (t) => {
+  const proxy = await startListener(t, undefined, { ...shortIdle, admin: (req) => req.resume() });
+  const wire = dial(proxy, head('PUT /__webreplay/mode HTTP/1.1', 'Content-Length: 9'));
+  assert.equal(await wire.closed, '');
+});
+
 for (const [version, ask] of Object.entries({
   'HTTP/1.1': async (t, proxy) => {
     const socket = await secureTunnel(proxy, 'https://a.test');
