@@ -11,6 +11,8 @@ const COMMANDS = [
   'ca',
   'status',
   'mode',
+  'reload',
+  'diagnose',
   'ls',
   'show',
   'rm',
