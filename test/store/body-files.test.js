@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import fs, {
+import {
   existsSync,
   readdirSync,
   readFileSync,
@@ -14,7 +14,7 @@ import { bodySha256, readBody } from '../../dist/exchange/body.js';
 import { readRecordings, scratch } from '../support/scratch.js';
 import { fileStore, follow, listAll, recordingOf } from '../support/stores.js';
 import { exec, needs } from '../support/tools.js';
-import { replaceFs } from './fs-faults.js';
+import { countFolderReads, replaceFs } from './fs-faults.js';
 
 const MIB = 2 ** 20;
 const LARGE = Buffer.alloc(MIB + 1, 'a line\r\nanother\n');
@@ -118,17 +118,9 @@ test('deleting many does not read the folder for each', {
     ids.push(await store.save('', recordingOf(`/${n}`, Buffer.alloc(MIB + 1, n))));
   await store.remove('', ids.pop());
   await store.remove('', ids.pop());
-  let reads = 0;
-  replaceFs(
-    t,
-    'readdir',
-    (readdir) =>
-      (...args) =>
-        ++reads && readdir(...args),
-    fs.promises,
-  );
+  const reads = countFolderReads(t);
   for (const id of ids) await store.remove('', id);
-  assert.equal(reads, 0);
+  assert.equal(reads(), 0);
   assert.deepEqual(readdirSync(join(dir, '_bodies')), ['.gitattributes']);
 });
 

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
-import fs, { mkdirSync, renameSync, rmSync } from 'node:fs';
+import { mkdirSync, renameSync, rmSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { scratch } from '../support/scratch.js';
 import { fileStore, follow, recordingOf, typeRecording } from '../support/stores.js';
 import { until } from '../support/tools.js';
-import { failWith, replaceFs, withoutEvents } from './fs-faults.js';
+import { countFolderReads, failWith, replaceFs, withoutEvents } from './fs-faults.js';
 
 const SYSTEMS = {
   'with events': () => {},
@@ -69,15 +69,7 @@ for (const [system, arrange] of Object.entries(SYSTEMS)) {
       const { store, dir } = fileStore(t);
       for (let n = 0; n < 300; n++) typeRecording(dir, `${n}.json`);
       const { synced } = await follow(store);
-      let reads = 0;
-      replaceFs(
-        t,
-        'readdir',
-        (readdir) =>
-          (...args) =>
-            ++reads && readdir(...args),
-        fs.promises,
-      );
+      const reads = countFolderReads(t);
       const record = async (n) => {
         assert.deepEqual(await synced(), []);
         const id = await store.save('', recordingOf(`/${n}`));
@@ -85,12 +77,13 @@ for (const [system, arrange] of Object.entries(SYSTEMS)) {
       };
       await Promise.all(Array.from({ length: 30 }, (_, n) => record(n)));
       assert.deepEqual(await synced(), []);
-      assert.equal(reads, 0);
+      assert.equal(reads(), 0);
 
       typeRecording(dir, 'theirs.json');
       // A tick of the file system's clock may not have passed since the last save.
-      fs.utimesSync(dir, 1, 1);
+      utimesSync(dir, 1, 1);
       assert.deepEqual(await synced(), ['theirs.json']);
+      if (system !== 'with events') assert.equal(reads(), 1);
     });
   });
 }

@@ -22,3 +22,14 @@ export function failWith(code, syscall) {
     throw Object.assign(new Error(`${code}: ${syscall}`), { code, syscall });
   };
 }
+
+/** Returns a function that says how often a folder has been listed since. */
+export function countFolderReads(t) {
+  const { mock } = t.mock.method(fs.promises, 'readdir');
+  syncBuiltinESMExports();
+  t.after(() => {
+    mock.restore();
+    syncBuiltinESMExports();
+  });
+  return () => mock.callCount();
+}
