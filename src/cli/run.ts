@@ -40,6 +40,7 @@ async function run(line: readonly string[], command: Command): Promise<void> {
   const daemon = new Daemon(settings, await runLog(settings));
   const summary = new Summary();
   daemon.broker.observe((report) => summary.add(report));
+  await daemon.startTracing();
   await daemon.start();
   try {
     const ending = await runChild(line, { ...process.env, ...daemon.env() });

@@ -26,6 +26,12 @@ const BUNDLE_VARIABLES = [
 ];
 const RIVAL_BUNDLE = /^(NIX_SSL_CERT_FILE|HTTPLIB2_CA_CERTS|NPM_CONFIG_CAFILE)$/;
 
+/** Even `npm test` looks for a newer npm now and then, which would be a miss in `replay`. */
+const NO_UPDATE_CHECKS = {
+  npm_config_update_notifier: 'false',
+  PIP_DISABLE_PIP_VERSION_CHECK: '1',
+};
+
 const PRELOAD = fileURLToPath(new URL('./node/preload.cjs', import.meta.url));
 const ANY_PRELOAD = /--require "(?:[^"\\]|\\.)*clients[\\/]+node[\\/]+preload\.cjs"/g;
 
@@ -65,6 +71,7 @@ export function clientEnvironment(options: ClientOptions): Record<string, string
     NODE_EXTRA_CA_CERTS: nodeExtras.length > ca.length ? bundleOf(nodeExtras, env) : caPath,
     NODE_OPTIONS: nodeOptions(env.NODE_OPTIONS),
     JAVA_TOOL_OPTIONS: javaOptions(new URL(proxyUrl), trustStore, env.JAVA_TOOL_OPTIONS),
+    ...NO_UPDATE_CHECKS,
   };
 }
 

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { json, startOrigin } from '../support/origin.js';
 import { pythonWith } from '../support/real-clients.js';
-import { recordThenReplay } from '../support/run.js';
+import { recordThenReplay, runOk } from '../support/run.js';
 import { scratch } from '../support/scratch.js';
 import { exec, needs } from '../support/tools.js';
 
@@ -60,6 +60,23 @@ test('npm install replays offline', needs('npm'), async (t) => {
   ]);
   assert.equal(readFileSync(join(target, 'node_modules/tiny/index.js'), 'utf8'), '// tiny');
 });
+
+test(
+  'npm test makes no request of its own, and its script is captured',
+  needs('npm'),
+  async (t) => {
+    const origin = await startOrigin(t, (_req, res) => res.end(), HTTPS);
+    const scripts = { test: `node -e "fetch('${origin.url}/script')"` };
+    const cwd = folderOf({ 'package.json': JSON.stringify({ scripts }) });
+    // npm skips its update check under CI, and when its cache says that it has made one lately.
+    const env = { CI: 'false', npm_config_update_notifier: 'true' };
+    await runOk([], ['npm', 'test', '--registry', origin.url, '--cache', scratch()], { cwd, env });
+    assert.deepEqual(
+      origin.requests.map(({ url }) => url),
+      ['/script'],
+    );
+  },
+);
 
 test('git clone replays offline', needs('git'), async (t) => {
   const cwd = folderOf({ README: 'cloned' });
