@@ -111,11 +111,12 @@ export class Call {
     const { method } = this.outgoing.request;
     if (knownEmpty || length === '0' || isBodiless(method, head.statusCode)) return;
     if (length === undefined) this.#handOver(head, chunks);
-    // If all of the body came with its headers, `end` hands it over whole.
-    else
-      setImmediate(
-        () => (received < Number(length) || chunks.isFull) && this.#handOver(head, chunks),
-      );
+    else {
+      setImmediate(() => {
+        // If all of the body came with its headers, `end` hands it over whole.
+        if (received < Number(length) || chunks.isFull) this.#handOver(head, chunks);
+      });
+    }
   }
 
   /** The response has come in full. */

@@ -4,7 +4,7 @@ import { Readable } from 'node:stream';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { serve, startOrigin } from '../support/origin.js';
-import { drain, gate, rawOrigin, startUpstream } from '../support/upstream.js';
+import { drain, gate, rawOrigin, startUpstream, streamOrigin } from '../support/upstream.js';
 
 const OK = 'HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n';
 const ok = (_req, res) => res.end('ok');
@@ -161,6 +161,24 @@ test('the response streams while the request still does', async (t) => {
   assert.equal(`${(await response.body.next()).value}`, 'one');
   heard.open();
   assert.equal(`${(await drain(response.body)).bytes}`, 'two');
+});
+
+test('an HTTP/2 origin may answer an endless upload early, and stop it', async (t) => {
+  const origin = await streamOrigin(t, (stream) => {
+    stream.respond({ ':status': 413 });
+    stream.end('too much');
+  });
+  const stopped = gate();
+  async function* body() {
+    try {
+      for (;;) yield Buffer.alloc(100_000);
+    } finally {
+      stopped.open();
+    }
+  }
+  const response = await (await startUpstream(t)).ask(origin.url, { method: 'PUT', body: body() });
+  assert.deepEqual([response.statusCode, response.text], [413, 'too much']);
+  await stopped;
 });
 
 test('a request that HTTP cannot carry is refused before any connection', async (t) => {
