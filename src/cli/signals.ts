@@ -1,5 +1,5 @@
 // The signals that a daemon takes.
-import { isatty } from 'node:tty';
+import { watchTerminal } from '../service/terminal.js';
 
 /** Under `npm start` one Ctrl-C arrives twice: from the terminal, and passed on by npm. */
 const ECHO_MS = 200;
@@ -12,7 +12,7 @@ export interface Signals {
 }
 
 export function takeSignals(): Signals {
-  const hadTerminal = isatty(2);
+  const terminalIsGone = watchTerminal();
   const signals: Signals = {
     stopped: new Promise((resolve) => {
       const stop = (): void => {
@@ -21,7 +21,7 @@ export function takeSignals(): Signals {
       };
       process.on('SIGINT', stop).on('SIGTERM', stop);
       // SIGHUP is also how a terminal says that it was closed.
-      process.on('SIGHUP', () => (hadTerminal && !isatty(2) ? stop() : signals.onReload?.()));
+      process.on('SIGHUP', () => (terminalIsGone() ? stop() : signals.onReload?.()));
     }),
   };
   return signals;

@@ -25,14 +25,14 @@ type Notify = (state: State) => Promise<void> | undefined;
 async function startAlone(settings: Settings, log: Log): Promise<Running> {
   if (settings.maxMemory !== undefined)
     throw new UsageError('--max-memory needs a supervisor to act on it. Add --workers 1, or more.');
-  const [{ Daemon }, { serveDiagnostics }] = await Promise.all([
-    import('../daemon.js'),
-    import('../service/diagnose/server.js'),
-  ]);
+  const { Daemon } = await import('../daemon.js');
   const daemon = new Daemon(settings, log);
   await daemon.startTracing();
   await daemon.start();
-  await serveDiagnostics(daemon.port, log);
+  // The start does not wait for this.
+  void import('../service/diagnose/server.js').then(({ serveDiagnostics }) =>
+    serveDiagnostics(daemon.port, log),
+  );
   return {
     address: daemon,
     reload: () => void daemon.reload().catch((error) => log.warn({}, messageOf(error))),

@@ -13,6 +13,8 @@ function relayLines(from: Readable): void {
     if (lines.length > 0 && process.stderr.writableLength < MAX_BACKLOG_BYTES)
       process.stderr.write(lines);
   };
+  // A reader that has gone must not end the daemon.
+  if (process.stderr.listenerCount('error') === 0) process.stderr.on('error', () => {});
   from.on('data', (chunk: Buffer) => {
     const all = rest.length > 0 ? Buffer.concat([rest, chunk]) : chunk;
     const end = all.lastIndexOf('\n') + 1;

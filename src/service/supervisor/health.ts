@@ -26,11 +26,11 @@ export function watchHealth(worker: WorkerProcess, events: HealthEvents): void {
   const leaks = new LeakWatch(leakStep);
   let isSampling = false;
   const samples = setInterval(async () => {
-    if (isSampling || worker.state !== 'serving') return;
+    if (isSampling || worker.busy || worker.state !== 'serving') return;
     isSampling = true;
     await worker.refresh();
     isSampling = false;
-    if (!worker.pulse) return;
+    if (!worker.pulse || worker.busy) return;
     const { memoryBytes } = worker.pulse.vitals;
     leaks.sample(memoryBytes, worker.pulse.heldBytes);
     const used = megabytes(memoryBytes);

@@ -25,6 +25,13 @@ export function checkForWorkers(settings: Settings): void {
     );
 }
 
+/** A store in code is a new object at each reading of the config, and is taken for the same. */
+export function isOtherStore(now: Settings, next: Settings): boolean {
+  const place = ({ store, cassetteFile, dir }: Settings): string =>
+    store === 'file' ? (cassetteFile ?? dir) : typeof store === 'string' ? store : '';
+  return place(now) !== place(next);
+}
+
 export function checkForReload(now: Settings, next: Settings): void {
   const fixed = (['port', 'host', 'caDir'] as const).find((name) => now[name] !== next[name]);
   if (fixed)

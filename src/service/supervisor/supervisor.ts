@@ -11,7 +11,7 @@ import { GroupPass } from './group-pass.js';
 import { Pool } from './pool.js';
 import { Queue } from './queue.js';
 import { Roster } from './roster.js';
-import { checkForReload, checkForWorkers } from './rules.js';
+import { checkForReload, checkForWorkers, isOtherStore } from './rules.js';
 import { SharedPort } from './shared-port.js';
 import { Turns } from './turns.js';
 import type { SharedApi, WorkerProcess } from './worker-process.js';
@@ -144,6 +144,7 @@ export class Supervisor {
       }
       await this.#retire(old[i], 'reload');
     }
+    if (isOtherStore(before, next)) await this.#pass.reset();
     // What a control route has set stays, unless the config itself has changed on that point.
     if (next.mode !== before.mode) await this.#pass.setMode(next.mode);
     if (next.cassette !== before.cassette) await this.#pass.useCassette(next.cassette);
