@@ -16,7 +16,7 @@ import { type SharedApi, WorkerProcess } from './worker-process.js';
 /** Nobody waits for a replaced worker, so only an endless stream is ever cut. */
 const RETIRE_MS = 10 * 60_000;
 /** A kept-alive connection that was used this recently is closed only after its next answer. */
-const GRACE_MS = 1000;
+const GRACE_MS = 2000;
 /** The least time that a silent worker gets at a stop. */
 const STOP_PATIENCE_MS = 5000;
 
@@ -85,7 +85,7 @@ export class Pool {
     const drained = worker.channel.call('drain', drainMs, GRACE_MS);
     drained.then(() => this.#seeOff(worker)).catch((error) => worker.kill(failed(error)));
     await worker.refresh();
-    await Promise.race([drained.catch(() => {}), setTimeout(GRACE_MS * 1.2)]);
+    await Promise.race([drained.catch(() => {}), setTimeout(GRACE_MS * 1.1)]);
   }
 
   /** Lets all requests finish first, since the pass can end only once no worker adds to it. */
