@@ -4,23 +4,33 @@ import { type CaptureOptions, Session } from './session.js';
 
 export type { CaptureOptions };
 
-/** A handler of `node:http`, or of Express. */
-export type Handler = (req: never, res: never, ...rest: never[]) => unknown;
+type Next = (error?: unknown) => void;
 
-export type Captured<H extends Handler> = ((...args: Parameters<H>) => ReturnType<H>) & {
+/** A handler of `node:http`, `node:http2` or Express. */
+export type Handler<Req = IncomingMessage, Res = ServerResponse> = (
+  req: Req,
+  res: Res,
+  next: Next,
+) => unknown;
+
+export interface Captured<Req = IncomingMessage, Res = ServerResponse> {
+  (req: Req, res: Res, next?: Next): unknown;
   /**
    * Resolves once every exchange that has ended is stored. Without `onError`, it rejects if one
    * could not be since the last call.
    */
   flush(): Promise<void>;
-};
+}
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
 }
 
 /** Wraps a handler so that its exchanges are recorded. It and its clients see no difference. */
-export function capture<H extends Handler>(handler: H, options: CaptureOptions): Captured<H> {
+export function capture<Req = IncomingMessage, Res = ServerResponse>(
+  handler: Handler<Req, Res>,
+  options: CaptureOptions,
+): Captured<Req, Res> {
   if (typeof handler !== 'function')
     throw new UsageError('capture needs a handler, such as (req, res) => … or an Express app.');
   const session = new Session(options);
@@ -47,5 +57,5 @@ export function capture<H extends Handler>(handler: H, options: CaptureOptions):
       return rethrow(error);
     }
   }
-  return Object.assign(captured, { flush: () => session.flush() }) as unknown as Captured<H>;
+  return Object.assign(captured, { flush: () => session.flush() }) as Captured<Req, Res>;
 }

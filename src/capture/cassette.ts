@@ -1,3 +1,4 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { fileURLToPath } from 'node:url';
 import { UsageError, WebReplayError } from '../errors.js';
 import type { Recording } from '../exchange/types.js';
@@ -38,8 +39,8 @@ export class Cassette implements Iterable<Recording> {
   }
 
   /** Sends the requests to a URL or a handler, going on past errors. One result for each. */
-  async replay(
-    target: string | URL | Handler,
+  async replay<Req = IncomingMessage, Res = ServerResponse>(
+    target: string | URL | Handler<Req, Res>,
     options: ReplayOptions = {},
   ): Promise<ReplayResult[]> {
     const { replay } = await import('./replay.js');

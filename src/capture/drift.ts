@@ -5,6 +5,7 @@ import { LIMITS } from '../exchange/limits.js';
 import type { LiveBody } from '../exchange/live.js';
 import { isJsonType, isStreamType, mediaType } from '../exchange/media-type.js';
 import type { Response } from '../exchange/types.js';
+import { chunksOf } from '../interchange/body-streams.js';
 import type { FieldPath } from '../matching/field-path.js';
 import { parseJsonValue, type Value } from '../matching/json-value.js';
 import type { Redactor, Secrets } from '../redaction/redactor.js';
@@ -23,11 +24,6 @@ export interface Gist {
 export interface DriftRules {
   readonly exact: boolean;
   readonly ignored: readonly FieldPath[];
-}
-
-async function* chunksOf(body: LiveBody): AsyncGenerator<Buffer> {
-  if (!Buffer.isBuffer(body)) yield* body;
-  else if (body.length > 0) yield body;
 }
 
 /** Reads a body of any size. Only one that is small enough is redacted and parsed. */

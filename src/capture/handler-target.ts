@@ -18,7 +18,7 @@ export interface HandlerTarget {
 }
 
 /** Serves a handler on a free loopback port, so that it gets real requests and responses. */
-export async function serveHandler(handler: Handler): Promise<HandlerTarget> {
+export async function serveHandler(handler: Handler<never, never>): Promise<HandlerTarget> {
   const listener = async (req: IncomingMessage, res: ServerResponse): Promise<void> => {
     try {
       await Reflect.apply(handler, undefined, [req, res]);

@@ -23,7 +23,7 @@ export interface ReplayOptions extends Pick<Options, OriginOption | 'redact'> {
 
 export async function replay(
   recordings: readonly Recording[],
-  target: string | URL | Handler,
+  target: string | URL | Handler<never, never>,
   options: ReplayOptions,
 ): Promise<ReplayResult[]> {
   const { concurrency = 1, allMethods, headers: init, ...shared } = options;

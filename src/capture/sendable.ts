@@ -1,11 +1,10 @@
 // Turns a recorded request into one that may be sent again. No placeholder gets past here.
 import { UsageError } from '../errors.js';
-import { isOmitted } from '../exchange/body.js';
-import { areKnownCodings, contentCodings, decodeStream } from '../exchange/codings.js';
 import { encoded, inspectable } from '../exchange/decoded.js';
 import { isFieldValue, isToken, withoutHeaders, withoutHopByHop } from '../exchange/headers.js';
 import type { HeaderList, Recording, Request } from '../exchange/types.js';
 import { isWebSocketUri, splitUri, type UriParts } from '../exchange/uri.js';
+import { chunksOf, decodedBody } from '../interchange/body-streams.js';
 import { hasPlaceholder } from '../redaction/placeholder.js';
 import type { Redactor } from '../redaction/redactor.js';
 
@@ -46,11 +45,9 @@ export function exclusion({ method, uri }: Request, allMethods: boolean): string
   return allMethods || SAFE_METHODS.has(method) ? undefined : 'its method may change data';
 }
 
-async function bodyHasPlaceholder({ body, headers, decoded }: Request): Promise<boolean> {
-  if (Buffer.isBuffer(body)) return hasPlaceholder(body);
-  const codings = decoded ? [] : contentCodings(headers);
+async function bodyHasPlaceholder(request: Request): Promise<boolean> {
   let tail = Buffer.alloc(0);
-  for await (const chunk of decodeStream(body.open(), areKnownCodings(codings) ? codings : [])) {
+  for await (const chunk of chunksOf((await decodedBody(request)) ?? request.body)) {
     const joined = Buffer.concat([tail, chunk]);
     if (hasPlaceholder(joined)) return true;
     // A placeholder may lie across two chunks.
@@ -88,7 +85,6 @@ export async function sendable(recording: Recording, rules: SendRules): Promise<
   const { request } = rules.redactor.request(await inspectable(recording.request));
   const parts = splitUri(request.uri);
   if (!parts) return 'its URL is not absolute';
-  if (isOmitted(request.body)) return 'its body was not kept';
   if (await bodyHasPlaceholder(request)) return 'its body holds a redacted value';
   const withheld: string[] = [];
   const uri = uriFor(parts, rules.target, withheld);

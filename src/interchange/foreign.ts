@@ -84,17 +84,12 @@ export function withCodingSniffed(content: Content): Content {
 
 const CHARSET = /(;\s*charset\s*=\s*)"?([^";\s]+)"?/i;
 
-export function hasLegacyCharset(headers: HeaderList): boolean {
-  const charset = CHARSET.exec(getHeader(headers, 'content-type') ?? '')?.[2];
-  return charset !== undefined && !/^utf-?8$/i.test(charset);
-}
-
 /** For text that a tool decoded from its charset: the bytes and their label must agree again. */
 export function fromText(headers: HeaderList, text: string): Content {
   const body = Buffer.from(text);
-  if (!hasLegacyCharset(headers)) return { headers, body };
-  const type = getHeader(headers, 'content-type') as string;
-  const charset = CHARSET.exec(type)?.[2] as string;
+  const type = getHeader(headers, 'content-type') ?? '';
+  const charset = CHARSET.exec(type)?.[2];
+  if (charset === undefined || /^utf-?8$/i.test(charset)) return { headers, body };
   if (body.length === text.length && !/^utf/i.test(charset)) return { headers, body };
   if (/^(iso-?8859-1|latin-?1|windows-1252)$/i.test(charset) && !/[\u0100-\uffff]/.test(text))
     return { headers, body: Buffer.from(text, 'latin1') };

@@ -1,9 +1,9 @@
 import type { Settings } from '../options/settings.js';
 import { NO_SECRETS } from '../redaction/placeholder.js';
 import { Redactor } from '../redaction/redactor.js';
-import { largeBodiesOf } from '../store/large-bodies.js';
 import type { Store } from '../store/store.js';
 import { apply } from './apply.js';
+import { checkBodies } from './body-streams.js';
 import { Plan } from './plan.js';
 import { redacted } from './redacted.js';
 import type { Skipped, Source } from './source.js';
@@ -49,8 +49,7 @@ export async function importSources(
   for (const { incoming } of sources) {
     for (const { recording, cassette = '', placed = false, caveat } of incoming) {
       const ready = await redacted(recording, rules);
-      // Reading a body checks it against its hash, while a bad one can still change nothing.
-      for (const body of largeBodiesOf(ready.recording)) for await (const _ of body.open());
+      await checkBodies(ready.recording);
       await plan.add(options.cassette ?? cassette, ready, placed);
       if (caveat) warn(caveat);
       if (ready.issued.length > 0)

@@ -8,7 +8,7 @@ import { NO_SECRETS } from '../redaction/placeholder.js';
 import type { RedactionSettings } from '../redaction/redactor.js';
 import { Redactor } from '../redaction/redactor.js';
 import { findSecrets } from '../redaction/scan.js';
-import { largeBodiesOf } from '../store/large-bodies.js';
+import { checkBodies } from './body-streams.js';
 
 export interface Fault {
   /** `issued` is a secret that the server handed out, and `unsearched` a body too large to scan. */
@@ -34,8 +34,7 @@ export class Inspector {
   async faultsOf(stored: Recording): Promise<Fault[]> {
     let recording: Recording;
     try {
-      // Reading a body checks it against its hash.
-      for (const body of largeBodiesOf(stored)) for await (const _ of body.open());
+      await checkBodies(stored);
       const { request, response, error } = stored;
       const partial = error !== undefined || response?.open === true;
       recording = {

@@ -10,6 +10,7 @@ import type { MatchRules } from '../matching/rules.js';
 import type { Redactor } from '../redaction/redactor.js';
 import type { Store } from '../store/store.js';
 import { type Answer, type Arrival, following, toAnswers } from './answers.js';
+import { decodedBody } from './body-streams.js';
 import type { Redacted } from './redacted.js';
 import { type Found, select } from './selection.js';
 
@@ -32,7 +33,13 @@ async function digestOf(exchange: Exchange): Promise<string> {
   if (!exchange.response) return answerDigest(exchange);
   const { statusCode, statusMessage = STATUS_CODES[statusCode], headers, open } = exchange.response;
   const readable = await inspectable(exchange.response, exchange.error !== undefined || open);
-  const response = { ...readable, statusMessage, headers: withoutHopByHop(headers) };
+  const body = await decodedBody(readable);
+  const response = {
+    ...readable,
+    ...(body && { body, decoded: true }),
+    statusMessage,
+    headers: withoutHopByHop(headers),
+  };
   return answerDigest({ ...exchange, response });
 }
 

@@ -74,7 +74,8 @@ export function requestContent(
   if (held) return held;
   const params = Array.isArray(holder.params) ? holder.params : [];
   if (params.length === 0) {
-    const hadBody = Number(getHeader(headers, 'content-length') ?? bodySize) > 0;
+    const length = getHeader(headers, 'content-length');
+    const hadBody = length ? Number(length) > 0 : typeof bodySize === 'number' && bodySize > 0;
     return hadBody ? undefined : { headers, body: EMPTY_BODY };
   }
   // Charles gives a form as its fields alone.

@@ -1,28 +1,10 @@
 // A body as HAR holds it: decoded, and as text or base64.
-import { isAscii } from 'node:buffer';
 import { bodySize } from '../../exchange/body.js';
-import { contentCodings, decodeStream } from '../../exchange/codings.js';
 import { getHeader } from '../../exchange/headers.js';
-import type { Body, LargeBody, Message } from '../../exchange/types.js';
+import type { Message } from '../../exchange/types.js';
 import type { Fields } from '../../store/format/fields.js';
 import { toText } from '../../store/format/text.js';
-import { hasLegacyCharset } from '../foreign.js';
-
-async function* chunksOf(body: Body): AsyncGenerator<Buffer> {
-  yield* Buffer.isBuffer(body) ? [body] : body.open();
-}
-
-/** The body, decoded as it is read. Undefined if it is damaged, which takes one pass to learn. */
-export async function decodedBody({ body, headers }: Message): Promise<LargeBody | undefined> {
-  const open = () => decodeStream(chunksOf(body), contentCodings(headers));
-  let size = 0;
-  try {
-    for await (const chunk of open()) size += chunk.length;
-  } catch {
-    return undefined;
-  }
-  return { size, sha256: '', open };
-}
+import { fromText } from '../foreign.js';
 
 async function* base64Of(chunks: AsyncIterable<Buffer>): AsyncGenerator<string> {
   let rest = Buffer.alloc(0);
@@ -41,7 +23,9 @@ export function bodyFields({ headers, body }: Message): Fields {
   const mimeType = getHeader(headers, 'content-type') ?? '';
   if (bodySize(body) === 0) return { mimeType, text: '' };
   if (!Buffer.isBuffer(body)) return { mimeType, encoding: 'base64', text: base64Of(body.open()) };
-  const text = hasLegacyCharset(headers) && !isAscii(body) ? undefined : toText(body);
-  if (text !== undefined) return { mimeType, text };
+  const text = toText(body);
+  // A reader takes `text` for decoded from its charset, which must then change nothing.
+  const readBack = text === undefined ? undefined : fromText(headers, text);
+  if (readBack?.headers === headers && readBack.body.equals(body)) return { mimeType, text };
   return { mimeType, encoding: 'base64', text: body.toString('base64') };
 }

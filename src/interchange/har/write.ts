@@ -9,9 +9,10 @@ import type { HeaderList, Recording, Request, Response } from '../../exchange/ty
 import { splitUri } from '../../exchange/uri.js';
 import type { Fields } from '../../store/format/fields.js';
 import { VERSION } from '../../version.js';
+import { decodedBody } from '../body-streams.js';
 import { type Exported, writeExtension } from './extension.js';
 import { writeMessages } from './streams.js';
-import { bodyFields, decodedBody } from './write-body.js';
+import { bodyFields } from './write-body.js';
 
 /** A recording does not keep the version, since it replays over any. */
 const COMMON = { httpVersion: 'HTTP/1.1', cookies: [], headersSize: -1 };
