@@ -33,10 +33,8 @@ function comparison(recordedTitle: Child, ...pairs: Child[]): HTMLElement {
 }
 
 function requestLine(spans: readonly Span[]): HTMLElement {
-  const nodes = spans.map(({ text, marked }) =>
-    marked ? h('mark', '', plainUri(text)) : plainUri(text),
-  );
-  return h('code', '', ...nodes);
+  const nodes = spans.map(({ text, marked }) => h(marked ? 'mark' : 'span', '', plainUri(text)));
+  return h('code', 'request-line', ...nodes);
 }
 
 function value(text: string | undefined): HTMLElement {
@@ -71,17 +69,14 @@ function bodiesRow({ incoming, recorded }: Requests): HTMLElement | undefined {
   return pair(['body'], side(now, then), side(then, now));
 }
 
-function advice(differences: readonly Difference[]): Child[] {
-  const flags = [...new Set(differences.map(({ flag }) => flag))];
-  if (flags.length === 0 || !flags.every((flag) => flag?.startsWith('--'))) return [];
-  const lead = 'If that should not count, start webreplay with:';
-  return [h('p', 'advice', lead), snippet(flags.join(' '))];
+function advice(flags: string): Child[] {
+  return [h('p', 'advice', 'If that should not count, start webreplay with:'), snippet(flags)];
 }
 
 export function missView(entry: JournalEntry, miss: Miss, requests: Requests): Child[] {
   const { nearest, differences, message } = miss;
-  // Only the message knows whether the flags would be enough: the differences are just the first few.
-  const flags = /^It would match with /m.test(message) && !/^ {2}and \d+ more$/m.test(message);
+  // The differences are only the first few. The message weighs all, and is safe to paste.
+  const flags = /^It would match with (?!.* and without )(--.*)$/m.exec(message)?.[1];
   const summary = h('summary', '', 'What the client was told');
   const told = h('details', 'section', summary, textBlock(message));
   told.open = !flags || /can't be read/.test(message);
@@ -98,7 +93,7 @@ export function missView(entry: JournalEntry, miss: Miss, requests: Requests): C
       ...differences.map(differenceRow),
       differences.some(({ part }) => part === 'body') && bodiesRow(requests),
     ),
-    ...(flags ? advice(differences) : []),
+    ...(flags ? advice(flags) : []),
     told,
   ];
 }

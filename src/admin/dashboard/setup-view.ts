@@ -44,6 +44,7 @@ function clientLines(): HTMLElement[] {
     ...[CA_VARIABLES.slice(0, 2), CA_VARIABLES.slice(2)].map(
       (names) => `export ${names.map((name) => `${name}="$ca"`).join(' ')}`,
     ),
+    'unset no_proxy NO_PROXY',
   ];
   const powerShell = [
     ...PROXY_VARIABLES.slice(2).map(
@@ -79,7 +80,14 @@ export class SetupView implements View {
       ),
       step(
         'Point a client at the proxy',
-        hasToken() && h('p', 'dim', 'Put the token in ', code('WEBREPLAY_TOKEN'), ' first.'),
+        hasToken() &&
+          h(
+            'p',
+            'dim',
+            'Put the token in ',
+            code('WEBREPLAY_TOKEN'),
+            ' first, percent-encoded if need be.',
+          ),
         ...clientLines(),
       ),
       step(

@@ -29,6 +29,8 @@ export class TrafficLog {
   received = 0;
   /** How many the daemon left out of the feed, because this page was behind. */
   dropped = 0;
+  /** Whether the journal has come. */
+  loaded = false;
   onChange = (): void => {};
   /** Oldest first. It is cut back only now and then, to keep adding cheap. */
   #rows: TrafficRow[] = [];
@@ -40,6 +42,7 @@ export class TrafficLog {
     this.#rows = entries.map(toRow).filter(({ key }) => !this.#cleared.has(key));
     this.received += this.#rows.filter(({ key }) => !known.has(key)).length;
     this.dropped = 0;
+    this.loaded = true;
     this.onChange();
   }
 

@@ -104,7 +104,8 @@ export class TrafficView implements View {
     setText(this.#dropped, log.dropped > 0 ? skipped : '');
   }
 
-  #emptyState(): HTMLElement {
+  #emptyState(): HTMLElement | undefined {
+    if (!this.log.loaded) return undefined;
     if (this.#shown.rows.length > 0)
       return emptyState('Nothing matches', 'No recent exchange fits this filter.');
     const setup = h('a', { href: '#setup' }, 'Set up a client');
