@@ -88,6 +88,7 @@ async function sendBody(call: RouteCall, side: 'request' | 'response'): Promise<
 
 async function remove(call: RouteCall): Promise<object> {
   if (!(await (await cassetteHolding(call)).remove(call.id))) throw notFound(call);
+  await call.control.sync();
   return { deleted: 1 };
 }
 
@@ -95,7 +96,9 @@ async function clear(call: RouteCall): Promise<object> {
   const name = cassetteName(call);
   // Or else what is recorded next would carry on from the deleted sequences.
   await call.control.reset(name);
-  return { deleted: await call.catalog.clear(name) };
+  const deleted = await call.catalog.clear(name);
+  await call.control.sync();
+  return { deleted };
 }
 
 export const recordingRoutes: Route[] = [

@@ -65,9 +65,7 @@ test('a page on another port or site can neither read nor drive them', chromium,
 test("nor can a page whose own name now leads to the daemon's port", chromium, async (t) => {
   const { proxy } = await setUp(t);
   const page = await newPage(t);
-  const url = `http://rebound.test:${proxy.port}/`;
-  await page.route(url, (route) => route.fulfill({ contentType: 'text/html', body: '<body>' }));
-  await page.goto(url);
+  await page.goto(`http://rebound.test:${proxy.port}/`);
   await assertPowerless(page, proxy, 'rebound.test');
 });
 
