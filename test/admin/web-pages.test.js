@@ -35,7 +35,7 @@ async function tryRoutes(base) {
     read('reset', { method: 'POST', mode: 'no-cors', referrerPolicy: 'no-referrer' }),
   ]);
   const frame = Object.assign(document.createElement('iframe'), { name: 'frame' });
-  document.body.append(frame);
+  document.body.replaceChildren(frame);
   const loaded = () => new Promise((resolve) => frame.addEventListener('load', resolve));
   const form = Object.assign(document.createElement('form'), { method: 'POST', target: 'frame' });
   document.body.appendChild(Object.assign(form, { action: `${base}reset` })).submit();

@@ -38,11 +38,16 @@ export function bodyBytes(message: Message): Bytes | undefined {
   return bodyEncoding === 'utf8' ? encoder.encode(body) : fromBase64(body);
 }
 
-export function contentType({ headers }: Message): { type: string; charset: string | undefined } {
-  const name = Object.keys(headers).find((each) => each.toLowerCase() === 'content-type');
-  const value = (headers[name ?? '']?.[0] ?? '').toLowerCase();
+/** With repeats joined by commas. */
+export function headerOf({ headers }: Message, lowerName: string): string | undefined {
+  const named = Object.entries(headers).filter(([name]) => name.toLowerCase() === lowerName);
+  return named.length === 0 ? undefined : named.flatMap(([, values]) => values).join(', ');
+}
+
+export function contentType(message: Message): { type: string; charset: string | undefined } {
+  const value = (headerOf(message, 'content-type') ?? '').toLowerCase();
   return {
-    type: value.replace(/;.*/s, '').trim(),
+    type: value.replace(/[;,].*/s, '').trim(),
     charset: /charset="?([\w-]+)/.exec(value)?.[1],
   };
 }

@@ -1,6 +1,6 @@
 // A request beside the recording that came nearest.
 import type { RecordingRef } from './api.js';
-import { bodyBytes, contentType, textOf } from './bytes.js';
+import { bodyBytes, contentType, headerOf, textOf } from './bytes.js';
 import { gradually, textBlock } from './code-block.js';
 import { snippet } from './copy.js';
 import { type Child, h } from './dom.js';
@@ -17,6 +17,9 @@ interface Requests {
 }
 
 const PARTS: Partial<Record<Difference['part'], string>> = { query: 'query parameter' };
+
+/** Matching pays these no heed, even where Vary names them. */
+const NEVER_VARYING = ['accept-encoding', 'user-agent'];
 
 export function recordingLink({ cassette, id }: RecordingRef, label: string): HTMLElement {
   return h('a', { href: `#recordings?${new URLSearchParams({ cassette, id })}`, title: id }, label);
@@ -98,14 +101,27 @@ export function missView(entry: JournalEntry, miss: Miss, requests: Requests): C
   ];
 }
 
-export function looseHitView(requests: Requests): Child[] {
-  const bodies = bodiesRow(requests);
+function varyRows({ incoming, recorded }: Requests, response: Message | undefined): HTMLElement[] {
+  if (!incoming || !recorded || !response) return [];
+  const names =
+    headerOf(response, 'vary')
+      ?.toLowerCase()
+      .match(/[^\s,]+/g) ?? [];
+  return [...new Set(names)].flatMap((name) => {
+    const values = { incoming: headerOf(incoming, name), recorded: headerOf(recorded, name) };
+    if (NEVER_VARYING.includes(name) || values.incoming === values.recorded) return [];
+    return differenceRow({ part: 'header', name, ...values });
+  });
+}
+
+export function looseHitView(requests: Requests, response: Message | undefined): Child[] {
+  const rows = [...varyRows(requests, response), bodiesRow(requests)].filter(Boolean);
   return [
     note(
       'No recording has the same body and varying headers, so one with the same method and URL answered. With ',
       h('code', '', '--match-body'),
       ', a different body is a miss.',
     ),
-    bodies && comparison('The recording', bodies),
+    rows.length > 0 && comparison('The recording', ...rows),
   ];
 }

@@ -34,7 +34,8 @@ async function content(entry: JournalEntry, signal: AbortSignal): Promise<Child[
   const all = exchange ? exchangeTabs(exchange, sources) : [];
   const pair = { incoming: live?.request, recorded: recorded?.request };
   if (miss) all.unshift({ label: 'Why it missed', content: () => missView(entry, miss, pair) });
-  if (result === 'loose-hit') all.push({ label: 'Why loose', content: () => looseHitView(pair) });
+  if (result === 'loose-hit')
+    all.push({ label: 'Why loose', content: () => looseHitView(pair, recorded?.response) });
 
   const gone = `The journal no longer holds this exchange${exchange ? ', so this is its recording' : ''}.`;
   return [

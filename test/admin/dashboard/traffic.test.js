@@ -81,6 +81,17 @@ test('marks the body field that made a miss, or made a hit loose', chromium, asy
   assert.equal((await marks(loose)).length, 2);
 });
 
+test('names the varying header that made a hit loose', chromium, async (t) => {
+  const request = { method: 'GET', uri: 'http://a.test/', headers: { 'Accept-Language': 'fr' } };
+  const response = { statusCode: 200, headers: { Vary: 'Accept-Language' } };
+  const dir = writeFiles({ 'a.json': { request, response } });
+  const proxy = await startProxy(t, { dir, mode: 'replay' });
+  await proxy.execute({ ...request, headers: { 'Accept-Language': 'de' } });
+  const detail = await openRow(await openDashboard(t, proxy), 'loose hit');
+  await detail.getByRole('tab', { name: 'Why loose' }).click();
+  assert.match(await detail.innerText(), /header accept-language\s+de\s+fr/);
+});
+
 test('shows the recording once the journal has lost the exchange', chromium, async (t) => {
   const proxy = await replaying(t);
   await proxy.execute({ uri: 'http://a.test/users' });
