@@ -135,8 +135,14 @@ export class RecordingsView implements View {
     const remove = () => call(route, { method: 'DELETE' });
     if (!(await confirmDelete('Delete this recording?', `${id} will be gone for good.`, remove)))
       return;
-    this.#next = index;
     this.#afterDelete();
+    // A link to one recording leaves its id as the filter, which would now find nothing.
+    if (this.#filter.value === id) {
+      this.#filter.value = '';
+      this.#load();
+    } else {
+      this.#next = index;
+    }
   }
 
   async #deleteAll(): Promise<void> {

@@ -45,7 +45,7 @@ test(
     await miss.getByRole('link', { name: 'Nearest recording' }).click();
     await press(page, 'Delete');
     await confirm(page);
-    await total(page, '0 recordings found');
+    await total(page, '1 recording');
     assert.equal(recordingNames(dir).length, 1);
     assert.equal((await send(daemon, url)).result, 'miss');
   },
