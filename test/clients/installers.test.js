@@ -117,7 +117,16 @@ test('pip install replays offline', options, async (t) => {
   const origin = await startOrigin(t, serveIndex, HTTPS);
 
   const install = (dir) => [
-    ...[python, '-m', 'pip', 'install', 'tiny', '--no-cache-dir', '--disable-pip-version-check'],
+    ...[
+      python,
+      '-m',
+      'pip',
+      'install',
+      'tiny',
+      '--no-compile',
+      '--no-cache-dir',
+      '--disable-pip-version-check',
+    ],
     ...['--index-url', origin.url, '--target', dir],
   ];
   const env = { PIP_CONFIG_FILE: '/dev/null', PIP_FIND_LINKS: '', PIP_EXTRA_INDEX_URL: '' };

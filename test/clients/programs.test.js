@@ -1,18 +1,17 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { originCertificate } from '../support/origin-certificate.js';
-import { ANSWER, fixture, JAVA, pythonWith, startAnswering } from '../support/real-clients.js';
+import { ANSWER, fixture, java, pythonWith, startAnswering } from '../support/real-clients.js';
 import { recordThenReplay, runOk } from '../support/run.js';
 import { needs } from '../support/tools.js';
 
 const requests = pythonWith('requests');
 
 const clients = [
-  ['curl', needs('curl'), ['sh', fixture('fetch.sh')]],
-  ["Python's urllib", needs('python3'), ['python3', fixture('fetch.py'), 'urllib']],
-  ["Python's requests", requests.options, [requests.python, fixture('fetch.py'), 'requests']],
-  ["Java's HttpClient", needs('javac'), [...JAVA, 'HttpClient']],
-  ["Java's HttpURLConnection", needs('javac'), [...JAVA, 'URLConnection']],
+  ['curl', needs('curl'), () => ['sh', fixture('fetch.sh')]],
+  ["Python's requests", requests.options, () => [requests.python, fixture('fetch.py'), 'requests']],
+  ["Java's HttpClient", needs('javac'), () => java('HttpClient')],
+  ["Java's HttpURLConnection", needs('javac'), () => java('URLConnection')],
 ];
 
 for (const [name, options, command] of clients) {
@@ -20,7 +19,9 @@ for (const [name, options, command] of clients) {
     const origins = [await startAnswering(t), await startAnswering(t, { protocol: 'https' })];
     const urls = origins.map(({ url }) => `${url.replace('127.0.0.1', 'localhost')}/a`);
     const env = { NO_PROXY: '*', no_proxy: 'localhost' };
-    const { recorded, replayed } = await recordThenReplay(origins, [...command, ...urls], { env });
+    const { recorded, replayed } = await recordThenReplay(origins, [...command(), ...urls], {
+      env,
+    });
     assert.equal(recorded.stdout, ANSWER + ANSWER);
     assert.equal(replayed.stdout, ANSWER + ANSWER);
     assert.match(replayed.stderr, /webreplay: 2 hits/);

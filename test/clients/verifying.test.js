@@ -3,28 +3,31 @@ import { test } from 'node:test';
 import { chromium } from '@playwright/test';
 import { Authority } from '../../dist/ca/authority.js';
 import { startDaemon, webreplay } from '../support/daemon.js';
-import { ANSWER, fixture, JAVA, startAnswering } from '../support/real-clients.js';
+import { ANSWER, fixture, java, startAnswering } from '../support/real-clients.js';
 import { scratch } from '../support/scratch.js';
 import { CHROMIUM, CHROMIUM_FLAGS, cleanEnv, exec, findTool, needs } from '../support/tools.js';
 
+const XDG_CACHE_HOME = scratch();
+const caDir = scratch();
 const otherCaDir = scratch();
 await Authority.open(otherCaDir);
 
 /** A client that gets its proxy and its trust from `webreplay env`. */
 const program =
-  (...command) =>
-  async ({ port }, caDir, urls) => {
-    const args = ['env', '--json', '-p', `${port}`, '--ca-dir', caDir];
-    const env = JSON.parse((await webreplay(args, { env: { XDG_CACHE_HOME: scratch() } })).stdout);
-    const result = await exec(command[0], [...command.slice(1), ...urls], { env, cwd: scratch() });
+  (command) =>
+  async ({ port }, trusted, urls) => {
+    const args = ['env', '--json', '-p', `${port}`, '--ca-dir', trusted];
+    const env = JSON.parse((await webreplay(args, { env: { XDG_CACHE_HOME } })).stdout);
+    const [name, ...rest] = command();
+    const result = await exec(name, [...rest, ...urls], { env, cwd: scratch() });
     if (result.code !== 0) throw new Error(result.stderr);
     return result.stdout;
   };
 
 /** Chromium, trusting the CA through `webreplay ca install` in a home of its own. */
-async function browser({ url: proxy }, caDir, urls) {
+async function browser({ url: proxy }, trusted, urls) {
   const env = { HOME: scratch(), XDG_DATA_HOME: '', XDG_CONFIG_HOME: '' };
-  await webreplay(['ca', 'install', '--no-system', '--ca-dir', caDir], { env });
+  await webreplay(['ca', 'install', '--no-system', '--ca-dir', trusted], { env });
   const instance = await chromium.launch({
     executablePath: findTool(...CHROMIUM),
     env: cleanEnv(env),
@@ -46,9 +49,9 @@ async function browser({ url: proxy }, caDir, urls) {
 }
 
 const clients = [
-  ['curl', needs('curl'), program('sh', fixture('fetch.sh'))],
-  ["Python's urllib", needs('python3'), program('python3', fixture('fetch.py'), 'urllib')],
-  ["Java's HttpClient", needs('javac'), program(...JAVA, 'HttpClient')],
+  ['curl', needs('curl'), program(() => ['sh', fixture('fetch.sh')])],
+  ["Python's urllib", needs('python3'), program(() => ['python3', fixture('fetch.py'), 'urllib'])],
+  ["Java's HttpClient", needs('javac'), program(() => java('HttpClient'))],
   ['Chromium', { ...needs(...CHROMIUM), ...needs('certutil') }, browser],
 ];
 
@@ -56,7 +59,7 @@ for (const [name, options, client] of clients) {
   test(`${name} verifies the CA, records, and replays after a restart`, options, async (t) => {
     const origin = await startAnswering(t, { protocol: 'https' });
     const [known, unknown] = [`${origin.url}/known`, `${origin.url}/unknown`];
-    const [dir, caDir] = [scratch(), scratch()];
+    const dir = scratch();
 
     const recorder = await startDaemon(t, ['-m', 'record'], { dir, caDir });
     await assert.rejects(client(recorder, otherCaDir, [known]), /certificate|CERT_AUTHORITY|PKIX/i);

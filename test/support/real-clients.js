@@ -1,13 +1,22 @@
-import { spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { startOrigin } from './origin.js';
+import { scratch } from './scratch.js';
 import { findTool, needs } from './tools.js';
 
 export const fixture = (name) =>
   fileURLToPath(new URL(`../fixtures/clients/${name}`, import.meta.url));
 
-/** The flags spare the JVM work that such a short program never earns back. */
-export const JAVA = ['java', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', fixture('Fetch.java')];
+let classes;
+
+/** The command for Fetch.java. It is compiled once, and the JVM skips optimising so short a run. */
+export function java(client) {
+  if (!classes) {
+    classes = scratch();
+    execFileSync('javac', ['-J-XX:TieredStopAtLevel=1', '-d', classes, fixture('Fetch.java')]);
+  }
+  return ['java', '-XX:TieredStopAtLevel=1', '-cp', classes, 'Fetch', client];
+}
 
 /** A Python that has this module, and the options for a test that needs it. */
 export function pythonWith(module) {
