@@ -13,7 +13,7 @@ export type {
   RequestInput,
   ResponseInput,
 } from './exchange/plain.js';
-export type { Recording, StoredRecording } from './exchange/types.js';
+export type { LargeBody, Recording, StoredRecording } from './exchange/types.js';
 export type { Options } from './options/library.js';
 export { Broker } from './standalone-broker.js';
 export { CassetteFileStore, type CassetteFileStoreOptions } from './store/cassette-file-store.js';
@@ -22,5 +22,5 @@ export { FileStore, type FileStoreOptions } from './store/file-store.js';
 export { parseRecording, serializeRecording } from './store/format.js';
 export { MemoryStore } from './store/memory-store.js';
 export { RedisStore, type RedisStoreOptions } from './store/redis-store.js';
-export type { Store, StoreChange, StoreProblem } from './store/store.js';
+export type { Repeat, RepeatCounter, Store, StoreChange, StoreProblem } from './store/store.js';
 export { WebReplayProxy } from './web-replay-proxy.js';
