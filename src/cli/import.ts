@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { UsageError } from '../errors.js';
+import { UsageError, WebReplayError } from '../errors.js';
 import { parseBaseUrl } from '../interchange/base-url.js';
 import { importSources } from '../interchange/import.js';
 import { readSources } from '../interchange/read-sources.js';
@@ -31,7 +31,8 @@ async function run(paths: string[], { baseUrl, replace, json }: Flags, command: 
   );
   if (json) printJson(report);
   else printLines(reportLines(report, 'Imported'));
-  if (report.entries > 0 && report.skipped.length === report.entries) process.exitCode = 1;
+  if (report.entries > 0 && report.skipped.length === report.entries)
+    throw new WebReplayError('No entry could be used. The report gives the reasons.');
 }
 
 export function define(program: Command): void {

@@ -4,7 +4,13 @@ import { STATUS_CODES } from 'node:http';
 import { EMPTY_BODY, isBodiless } from '../exchange/body.js';
 import { contentCodings } from '../exchange/codings.js';
 import { isChecksumHeader } from '../exchange/decoded.js';
-import { getHeader, isToken, withHeader, withoutHopByHop } from '../exchange/headers.js';
+import {
+  getHeader,
+  isToken,
+  withHeader,
+  withoutHeaders,
+  withoutHopByHop,
+} from '../exchange/headers.js';
 import type { Header, HeaderList, Request, Response } from '../exchange/types.js';
 import { splitUri } from '../exchange/uri.js';
 import { ContentError } from '../store/content-error.js';
@@ -101,6 +107,15 @@ function endToEnd(headers: HeaderList): HeaderList {
   return withoutHopByHop(headers).filter(
     ([name]) => !/^sec-websocket-(key|version|extensions|accept)$/i.test(name),
   );
+}
+
+/**
+ * A Host that only repeats the URL goes. With one, replay would take the headers for all that was
+ * sent, and compress for a client that did not ask, but other tools leave some headers out.
+ */
+export function withoutPlainHost(request: Request): Request {
+  if (getHeader(request.headers, 'host') !== splitUri(request.uri)?.authority) return request;
+  return { ...request, headers: withoutHeaders(request.headers, 'host') };
 }
 
 export function foreignRequest(given: unknown, url: unknown, content: Content): Request {

@@ -13,6 +13,7 @@ import {
   fromText,
   timeOf,
   withCodingSniffed,
+  withoutPlainHost,
 } from './foreign.js';
 import { orderlyClock, readEntries, type Source, type SourceFile } from './source.js';
 
@@ -55,7 +56,7 @@ export function readVcr(interactions: unknown[], file: SourceFile): Source {
       const answered = asFields(dig(interaction, 'response'), 'response');
       const sent = bytesOf(asked.body);
       const content = contentOf(asked, sent ?? EMPTY_BODY, 'request');
-      const request = foreignRequest(asked.method, asked.uri, content);
+      const request = withoutPlainHost(foreignRequest(asked.method, asked.uri, content));
 
       // For httpx, older vcrpy writes `content` and `status_code`.
       const received = bytesOf(answered.body ?? answered.content);

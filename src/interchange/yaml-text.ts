@@ -13,7 +13,9 @@ function resolveBinary(text: string): string | Buffer {
  * Scalars stay text, so that a header of `1.0` or `no` is not altered. Tags such as Python's name
  * code to run; they are ignored, which leaves their plain data.
  */
-export function parseYamlText(text: string): unknown {
+export function parseYamlText(given: string): unknown {
+  // YAML counts a lone CR as a line break, but the parser does not.
+  const text = given.replace(/\r(?!\n)/g, '\n');
   const yaml: typeof Yaml = createRequire(import.meta.url)('yaml');
   const binary = ['!binary', 'tag:yaml.org,2002:binary'].map((tag) => ({
     tag,

@@ -13,6 +13,7 @@ const VCRPY = `interactions:
     body: null
     headers: &id001
       Authorization: [Bearer ${KEY}]
+      Host: [api.example.com]
     method: GET
     uri: https://api.example.com/zipped
   response:

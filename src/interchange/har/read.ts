@@ -2,7 +2,6 @@
 import { EMPTY_BODY, isBodiless } from '../../exchange/body.js';
 import { getHeader, withoutHeaders } from '../../exchange/headers.js';
 import type { Header, HeaderList, Recording, Request } from '../../exchange/types.js';
-import { splitUri } from '../../exchange/uri.js';
 import { ContentError } from '../../store/content-error.js';
 import { asFields, type Fields, isFields } from '../../store/format/fields.js';
 import {
@@ -12,6 +11,7 @@ import {
   foreignRequest,
   foreignResponse,
   timeOf,
+  withoutPlainHost,
 } from '../foreign.js';
 import { type Incoming, readEntries, type Source, type SourceFile } from '../source.js';
 import { heldContent, requestContent, wasEmpty, withType } from './content.js';
@@ -40,16 +40,12 @@ function withCookiesApart(headers: HeaderList): HeaderList {
 
 function readRequest({ entry, file, isOwn }: Context): { request: Request; caveat?: string } {
   const asked = asFields(entry.request, 'request');
-  let headers = foreignHeaders(asked.headers, 'request.headers');
-  if (!isOwn) {
-    headers = withType(headers, dig(asked, 'postData', 'mimeType'));
-    // With a Host, replay would take the list for all that was sent, but browsers leave some out.
-    const authority = typeof asked.url === 'string' ? splitUri(asked.url)?.authority : undefined;
-    if (getHeader(headers, 'host') === authority) headers = withoutHeaders(headers, 'host');
-  }
+  const listed = foreignHeaders(asked.headers, 'request.headers');
+  const headers = isOwn ? listed : withType(listed, dig(asked, 'postData', 'mimeType'));
   const content = requestContent(asked, headers, file);
+  const request = foreignRequest(asked.method, asked.url, content ?? { headers, body: EMPTY_BODY });
   return {
-    request: foreignRequest(asked.method, asked.url, content ?? { headers, body: EMPTY_BODY }),
+    request: isOwn ? request : withoutPlainHost(request),
     caveat: content ? undefined : 'the request body is not in the file, so it matches loosely',
   };
 }
