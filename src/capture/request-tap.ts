@@ -71,7 +71,8 @@ export class RequestTap {
   /** Node throws away the rest of a body that the application answered without reading. */
   drain(): void {
     if (this.#isOver || this.req.readableFlowing !== null) return;
-    this.req.read();
+    // Only a request that has been read from is spared.
+    while (this.req.read() !== null);
     this.req.resume();
   }
 

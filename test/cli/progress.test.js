@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
-import { PassThrough } from 'node:stream';
 import { test } from 'node:test';
 import { Progress } from '../../dist/cli/progress.js';
 
 function shown(isTTY, msPerStep) {
-  const stream = Object.assign(new PassThrough(), { isTTY, columns: 80 });
+  const written = [];
+  const stream = { isTTY, columns: 80, write: (text) => written.push(text) };
   let now = 0;
   const progress = new Progress(stream, () => now);
   const step = progress.stage('Storing', 4);
@@ -13,7 +13,7 @@ function shown(isTTY, msPerStep) {
     step();
   }
   progress.stop();
-  return `${stream.read() ?? ''}`;
+  return written.join('');
 }
 
 test('long work shows a bar on a terminal, and plain lines elsewhere', () => {
