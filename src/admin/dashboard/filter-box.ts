@@ -1,7 +1,12 @@
 import { h } from './dom.js';
 
-/** A search field from which Enter or the down arrow leads on to `list`. */
-export function filterBox(label: string, list: HTMLElement, onInput: () => void): HTMLInputElement {
+interface FilterHandlers {
+  onInput(): void;
+  /** Enter or the down arrow, which lead on to the first row. */
+  onSubmit(): void;
+}
+
+export function filterBox(label: string, { onInput, onSubmit }: FilterHandlers): HTMLInputElement {
   const input = h('input', {
     type: 'search',
     class: 'filter',
@@ -16,8 +21,7 @@ export function filterBox(label: string, list: HTMLElement, onInput: () => void)
   input.addEventListener('keydown', (event) => {
     if (event.isComposing || (event.key !== 'ArrowDown' && event.key !== 'Enter')) return;
     event.preventDefault();
-    list.focus();
-    list.dispatchEvent(new KeyboardEvent('keydown', { key: 'Home' }));
+    onSubmit();
   });
   return input;
 }

@@ -37,9 +37,12 @@ export class RecordingsView implements View {
   });
   readonly #split = new Split(this.#list);
   readonly #picker = new CassettePicker(() => this.#load());
-  readonly #filter = filterBox('Filter recordings', this.#list.element, () => {
-    clearTimeout(this.#typing);
-    this.#typing = setTimeout(() => this.#load(), TYPING_MS);
+  readonly #filter = filterBox('Filter recordings', {
+    onInput: () => {
+      clearTimeout(this.#typing);
+      this.#typing = setTimeout(() => this.#load(), TYPING_MS);
+    },
+    onSubmit: () => this.#load(0),
   });
   readonly #total = h('span', { class: 'dim', role: 'status' });
   readonly #clear = button('Delete all', () => this.#deleteAll(), { class: 'button danger' });
@@ -72,9 +75,9 @@ export class RecordingsView implements View {
   enter(parameters: URLSearchParams, status: Status): void {
     this.#picker.show(status.cassette, parameters.get('cassette') ?? undefined);
     void this.#picker.reload();
-    this.#next = parameters.get('id') ?? undefined;
-    if (this.#next !== undefined) this.#filter.value = this.#next;
-    this.#load();
+    const id = parameters.get('id') ?? undefined;
+    if (id !== undefined) this.#filter.value = id;
+    this.#load(id);
   }
 
   tick({ cassette }: Status): void {
@@ -82,7 +85,9 @@ export class RecordingsView implements View {
     this.#pages?.refresh();
   }
 
-  #load(): void {
+  #load(select?: string | number): void {
+    clearTimeout(this.#typing);
+    this.#next = select;
     const cassette = this.#picker.value;
     if (cassette !== this.#pages?.cassette) {
       this.#split.close();

@@ -36,7 +36,13 @@ export class TrafficView implements View {
   });
   readonly #newer = button('', () => this.#resume(), { class: 'button solid newer', hidden: '' });
   readonly #split = new Split(this.#list, this.#newer);
-  readonly #filter = filterBox('Filter traffic', this.#list.element, () => this.#refilter());
+  readonly #filter = filterBox('Filter traffic', {
+    onInput: () => this.#refilter(),
+    onSubmit: () => {
+      this.#list.select(0);
+      this.#list.element.focus();
+    },
+  });
   readonly #pause = button('Pause', () => (this.#paused ? this.#resume() : this.#setPaused(true)));
   readonly #dropped = h('p', 'notice');
   readonly #chips = [undefined, ...RESULTS].map((result) => {
