@@ -1,9 +1,6 @@
 import { printable } from '../exchange/printable.js';
+import { shellWord } from '../exchange/shell-word.js';
 import type { Settings } from '../options/settings.js';
-
-function quote(text: string): string {
-  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-}
 
 function storeName({ store, cassetteFile, dir }: Settings): string {
   if (typeof store !== 'string') return 'a custom store';
@@ -16,7 +13,9 @@ export function banner(
   { url, port, caPath }: { url: string; port: number; caPath: string },
 ): string {
   const proxy =
-    settings.token === undefined ? quote(url) : `"${url.replace('//', '//-:$WEBREPLAY_TOKEN@')}"`;
+    settings.token === undefined
+      ? shellWord(url)
+      : `"${url.replace('//', '//-:$WEBREPLAY_TOKEN@')}"`;
   const caDir = caPath.slice(0, -'/ca.crt'.length);
   const count = settings.workers;
   const workers = count === undefined ? '' : `, with ${count} worker${count === 1 ? '' : 's'}`;
@@ -29,9 +28,9 @@ export function banner(
     'Point a shell at it:',
     `  export http_proxy=${proxy} https_proxy=${proxy}`,
     `  export HTTP_PROXY=${proxy} HTTPS_PROXY=${proxy}`,
-    `  export CURL_CA_BUNDLE=${quote(caPath)} NODE_EXTRA_CA_CERTS=${quote(caPath)}`,
+    `  export CURL_CA_BUNDLE=${shellWord(caPath)} NODE_EXTRA_CA_CERTS=${shellWord(caPath)}`,
     'Or, for every client that webreplay knows:',
-    `  eval "$(webreplay env --port ${port} --ca-dir ${quote(caDir)})"`,
+    `  eval "$(webreplay env --port ${port} --ca-dir ${shellWord(caDir)})"`,
   ];
   return lines.map(printable).join('\n');
 }

@@ -8,8 +8,8 @@ import type { Action, Anchor, Change, CommandLine, Machine } from '../ca/install
 import { systemChange } from '../ca/install/system.js';
 import { certificatesIn } from '../ca/pem.js';
 import { bundleOf } from '../clients/environment.js';
-import { shellWord } from '../clients/shell.js';
 import { codeOf, UsageError, WebReplayError } from '../errors.js';
+import { shellWord } from '../exchange/shell-word.js';
 
 export interface InstallOptions {
   readonly system: boolean;

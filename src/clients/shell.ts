@@ -1,9 +1,8 @@
 import { UsageError } from '../errors.js';
+import { isPlainWord, shellWord } from '../exchange/shell-word.js';
 
 export const SHELLS = ['sh', 'fish', 'powershell', 'dotenv'] as const;
 export type Shell = (typeof SHELLS)[number];
-
-const PLAIN = /^[\w@%+:,./-]+$/;
 
 const ASSIGN: Record<Shell, (name: string, value: string) => string> = {
   sh: (name, value) => `export ${name}=${shellWord(value)}`,
@@ -21,14 +20,9 @@ export function assignments(variables: Readonly<Record<string, string>>, shell: 
     .join('');
 }
 
-/** One word of a POSIX shell line. */
-export function shellWord(text: string): string {
-  return PLAIN.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-}
-
 /** Readers of dotenv files disagree on escapes, so this writes only what needs none. */
 function dotenvValue(name: string, value: string): string {
-  if (value === '' || PLAIN.test(value)) return value;
+  if (value === '' || isPlainWord(value)) return value;
   if (!/['\r]|\\$/.test(value)) return `'${value}'`;
   if (!/["\\$`\r]/.test(value)) return `"${value}"`;
   throw new UsageError(

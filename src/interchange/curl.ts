@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
-import { shellWord } from '../clients/shell.js';
 import { WebReplayError } from '../errors.js';
 import { bodySize, readBody } from '../exchange/body.js';
 import { getHeader, withoutHeaders } from '../exchange/headers.js';
 import { LIMITS } from '../exchange/limits.js';
 import { printable } from '../exchange/printable.js';
+import { shellWord } from '../exchange/shell-word.js';
 import type { Request } from '../exchange/types.js';
 import { isWebSocketUri, splitUri } from '../exchange/uri.js';
 

@@ -1,6 +1,7 @@
 // What keeps a recording from answering a request.
 import { bodySha256, bodySize } from '../exchange/body.js';
 import { getHeader } from '../exchange/headers.js';
+import { shellWord } from '../exchange/shell-word.js';
 import type { Exchange, Request } from '../exchange/types.js';
 import { hostAndPort, splitUri, type UriParts } from '../exchange/uri.js';
 import { withAnonymousCredentials } from '../redaction/placeholder.js';
@@ -24,9 +25,7 @@ function differByName(part: Difference['part'], recorded: Values, incoming: Valu
 }
 
 function withFlag(difference: Difference, flag: string): Difference {
-  const name = difference.name ?? '';
-  const argument = /^[\w@%+=:,./-]+$/.test(name) ? name : `'${name.replaceAll("'", `'\\''`)}'`;
-  return { ...difference, flag: `${flag} ${argument}` };
+  return { ...difference, flag: `${flag} ${shellWord(difference.name ?? '')}` };
 }
 
 function queryValues({ query }: UriParts, rules: Rules): Values {
