@@ -16,6 +16,7 @@ import { hash, mix, SignatureTable } from './signature-table.js';
 const FEW = 3;
 /** The segments after these count as one. */
 const SEGMENTS = 12;
+const STEM_LENGTH = 4;
 
 const BLANK = 1;
 const ANY = 2;
@@ -27,6 +28,8 @@ interface Shape {
   readonly site: number;
   readonly host: number;
   readonly segments: readonly number[];
+  /** The path up to the first few characters of its last segment, which a typo often spares. */
+  readonly stem: number;
   readonly fields: Fields;
 }
 
@@ -48,13 +51,14 @@ function shapeOf({ method, uri, headers }: Request, rules: Rules): Shape {
     ...significantQuery(parts?.query, rules).map(({ name, value = '' }) => [name, value] as const),
     ...rules.headers.map((name) => [`&${name}`, comparableHeader(headers, name) ?? ''] as const),
   ]);
-  return { endpoint: fold(site, segments), site, host, segments, fields };
+  const stem = hash(path.slice(0, path.lastIndexOf('/') + 1 + STEM_LENGTH), site);
+  return { endpoint: fold(site, segments), site, host, segments, stem, fields };
 }
 
 /** The same path on this host or on any, and this site's paths with one other segment. */
-function siblings({ site, host, segments }: Shape): number[] {
+function siblings({ site, host, segments, stem }: Shape): number[] {
   const blanked = segments.map((_, i) => fold(site, segments.with(i, BLANK)));
-  return [fold(host, segments), fold(ANY, segments), ...blanked];
+  return [fold(host, segments), fold(ANY, segments), stem, ...blanked];
 }
 
 /** This site's paths with one segment fewer, or one more. */

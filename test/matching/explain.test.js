@@ -146,3 +146,10 @@ test('follows recordings as they come and go', () => {
     /^Recording not found.*\n.*has no recordings/,
   );
 });
+
+test('a mistyped file name is nearest to that file, not to its folder', () => {
+  const paths = ['/', '/clipboard.min.js', '/polyfills.js', '/a.css', '/b.css', '/c.css', '/d.css'];
+  const site = indexOf(paths.map((path) => recorded(path, request(path))));
+  assert.equal(site.explain(request('/clipboard.min.min.js?v=2')).nearest.id, '/clipboard.min.js');
+  assert.equal(site.explain(request('/polyfils.js')).nearest.id, '/polyfills.js');
+});
