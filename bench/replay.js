@@ -3,7 +3,7 @@ import { scratch } from '../test/support/scratch.js';
 import { bareNode, webreplay } from './support/contestants.js';
 import { atLeast, atMost, figure, interleaved } from './support/figures.js';
 import { writeRecordings } from './support/items.js';
-import { hits, load } from './support/load.js';
+import { asking, hits, race } from './support/load.js';
 import { using } from './support/processes.js';
 
 const AUTHORITY = 'api.test:443';
@@ -15,10 +15,7 @@ export async function run() {
     quiet: await webreplay('replay', dir),
     logging: await webreplay('replay', dir, ['--log-level', 'info']),
   };
-  const measure = (name) => () => load(servers[name].port, AUTHORITY, hits(1000), { seconds: 2 });
-  const each = Object.fromEntries(Object.keys(servers).map((name) => [name, measure(name)]));
-  await interleaved(1, each);
-  const rate = await interleaved(5, each);
+  const rate = await race(AUTHORITY, asking(servers, hits(1000)));
   for (const server of Object.values(servers)) await server.stop();
 
   const start = await interleaved(11, {

@@ -1,9 +1,9 @@
 // 100,000 recordings against 10,000.
 import { scratch } from '../test/support/scratch.js';
 import { webreplay } from './support/contestants.js';
-import { atLeast, atMost, figure, interleaved } from './support/figures.js';
+import { atLeast, atMost, figure } from './support/figures.js';
 import { writeRecordings } from './support/items.js';
-import { hits, load } from './support/load.js';
+import { hits, race } from './support/load.js';
 
 /** Asks for a recorded item with a parameter too many, and checks that the miss names both. */
 function misses(count) {
@@ -25,14 +25,11 @@ export async function run() {
     webreplay('replay', writeRecordings(scratch(), 'https://api.test', count));
   const small = await start(10_000);
   const large = await start(100_000);
-  const compare = async (ask) => {
-    const each = {
-      small: () => load(small.port, 'api.test:443', ask(10_000), { seconds: 2 }),
-      large: () => load(large.port, 'api.test:443', ask(100_000), { seconds: 2 }),
-    };
-    await interleaved(1, each);
-    return interleaved(5, each);
-  };
+  const compare = (ask) =>
+    race('api.test:443', {
+      small: { port: small.port, ask: ask(10_000) },
+      large: { port: large.port, ask: ask(100_000) },
+    });
   const hit = await compare(hits);
   const miss = await compare(misses);
   const peak = large.peakMb();

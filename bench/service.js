@@ -2,20 +2,13 @@
 import { scratch } from '../test/support/scratch.js';
 import { findTool } from '../test/support/tools.js';
 import { origin, webreplay } from './support/contestants.js';
-import { figure, interleaved } from './support/figures.js';
+import { figure } from './support/figures.js';
 import { writeRecordings } from './support/items.js';
-import { hits, load } from './support/load.js';
+import { asking, hits, load, race } from './support/load.js';
 import { CORE, launch, using } from './support/processes.js';
 
 async function replayRates(servers, authority) {
-  const each = Object.fromEntries(
-    Object.entries(servers).map(([name, { port }]) => [
-      name,
-      () => load(port, authority, hits(1000), { seconds: 2 }),
-    ]),
-  );
-  await interleaved(2, each);
-  const rates = await interleaved(3, each);
+  const rates = await race(authority, asking(servers, hits(1000)));
   for (const server of Object.values(servers)) await server.stop();
   return rates;
 }

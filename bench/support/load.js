@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import net from 'node:net';
 import tls from 'node:tls';
+import { interleaved } from './figures.js';
 import { itemBody, REQUEST_HEADERS } from './items.js';
 
 const secureContext = tls.createSecureContext();
@@ -52,6 +53,7 @@ function parse(text) {
 /** A kept-alive tunnel. `get` takes one path at a time. */
 export async function openTunnel(port, authority) {
   const socket = await handshake(port, authority);
+  const host = authority.replace(/:443$/, '');
   let text = '';
   let waiting;
   socket.on('data', (chunk) => {
@@ -68,7 +70,7 @@ export async function openTunnel(port, authority) {
     get: (path) =>
       new Promise((resolve, reject) => {
         waiting = { resolve, reject };
-        socket.write(`GET ${path} HTTP/1.1\r\nHost: ${authority}\r\n${HEADERS}\r\n`);
+        socket.write(`GET ${path} HTTP/1.1\r\nHost: ${host}\r\n${HEADERS}\r\n`);
       }),
     close: () => socket.destroy(),
   };
@@ -88,20 +90,55 @@ export function hits(count, first = 0) {
   };
 }
 
-/** Runs `ask` on 32 tunnels, for so many `seconds` or `requests`. Resolves to requests a second. */
-export async function load(port, authority, ask, { seconds = 600, requests = 1e7 }) {
+/** Opens 32 tunnels. `rate` runs `ask` on all, for so many `seconds` or `requests`, and times it. */
+async function openTunnels(port, authority) {
   const tunnels = await Promise.all(Array.from({ length: 32 }, () => openTunnel(port, authority)));
-  const start = performance.now();
   let turn = 0;
-  try {
-    await Promise.all(
-      tunnels.map(async (tunnel) => {
-        while (turn < requests && performance.now() - start < seconds * 1000)
-          await ask(tunnel, turn++);
-      }),
-    );
-    return turn / ((performance.now() - start) / 1000);
-  } finally {
-    for (const tunnel of tunnels) tunnel.close();
+  return {
+    async rate(ask, { seconds = 600, requests = 1e7 }) {
+      const start = performance.now();
+      const first = turn;
+      const isGoing = () => turn - first < requests && performance.now() - start < seconds * 1000;
+      await Promise.all(
+        tunnels.map(async (tunnel) => {
+          while (isGoing()) await ask(tunnel, turn++);
+        }),
+      );
+      return (turn - first) / ((performance.now() - start) / 1000);
+    },
+    close() {
+      for (const tunnel of tunnels) tunnel.close();
+    },
+  };
+}
+
+/** Requests a second, in one go. */
+export async function load(port, authority, ask, bounds) {
+  const tunnels = await openTunnels(port, authority);
+  return tunnels.rate(ask, bounds).finally(tunnels.close);
+}
+
+/**
+ * Requests a second for each `{ port, ask }`, once warm. They take many short turns, so that a
+ * machine whose speed wanders treats them alike.
+ */
+export async function race(authority, contestants) {
+  const turns = {};
+  const opened = [];
+  for (const [name, { port, ask }] of Object.entries(contestants)) {
+    const tunnels = await openTunnels(port, authority);
+    opened.push(tunnels);
+    turns[name] = () => tunnels.rate(ask, { seconds: 0.25 });
   }
+  await interleaved(16, turns);
+  const rates = await interleaved(41, turns);
+  for (const tunnels of opened) tunnels.close();
+  return rates;
+}
+
+/** Contestants that all get the same requests. */
+export function asking(servers, ask) {
+  return Object.fromEntries(
+    Object.entries(servers).map(([name, { port }]) => [name, { port, ask }]),
+  );
 }

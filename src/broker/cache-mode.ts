@@ -1,5 +1,6 @@
 // What `cache` does about a request that it can't answer from a fresh recording.
 import type { Reply } from '../exchange/live.js';
+import { isSameHeaders } from '../exchange/same-request.js';
 import { isWebSocketUri } from '../exchange/uri.js';
 import type { Settings } from '../options/settings.js';
 import type { Call } from './call.js';
@@ -114,11 +115,7 @@ export class CacheMode {
     const { response } = ending.outcome;
     const inMemory = !response || (Buffer.isBuffer(response.body) && !response.open);
     const { live, request } = flight.leader;
-    if (
-      !inMemory ||
-      live.uri !== call.live.uri ||
-      String(live.headers) !== String(call.live.headers)
-    )
+    if (!inMemory || live.uri !== call.live.uri || !isSameHeaders(live.headers, call.live.headers))
       return undefined;
     return this.player.play(call, {
       id: undefined,

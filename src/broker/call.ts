@@ -5,6 +5,7 @@ import { getHeader } from '../exchange/headers.js';
 import { LIMITS } from '../exchange/limits.js';
 import type { LiveRequest, Spool } from '../exchange/live.js';
 import { isDuplexType, mediaType } from '../exchange/media-type.js';
+import { isSameRequest } from '../exchange/same-request.js';
 import type { Body, Exchange, Request } from '../exchange/types.js';
 import type { Redactor, Secrets } from '../redaction/redactor.js';
 import { BodyTooLargeError, Collector } from './collector.js';
@@ -20,7 +21,7 @@ export interface CallContext {
 
 export type Ending = Pick<Report, 'result' | 'statusCode' | 'recordingId' | 'miss' | 'problem'> & {
   /** Already redacted. */
-  readonly outcome?: Omit<Exchange, 'request'>;
+  readonly outcome?: Partial<Exchange>;
   readonly responseBytes?: number;
 };
 
@@ -28,6 +29,13 @@ export class ClientLeftError extends Error {
   constructor() {
     super('The client left before the exchange was over.');
   }
+}
+
+/** A request is mostly just what was recorded, and then the journal can share the recording. */
+function exchangeOf(request: Request, outcome: Partial<Exchange> | undefined): Exchange {
+  return outcome?.request && isSameRequest(outcome.request, request)
+    ? (outcome as Exchange)
+    : { ...outcome, request };
 }
 
 /** One request on its way through the broker, up to the report on it. */
@@ -105,14 +113,13 @@ export class Call {
     this.#finished = true;
     if (this.#collectors) for (const collector of this.#collectors) void collector.release();
     this.onFinish?.(ending);
-    const { request } = this;
     this.context.report({
       result: ending.result,
       cassette: this.cassette,
       statusCode: ending.statusCode,
       startedAt: this.startedAt,
       durationMs: performance.now() - this.#clock,
-      exchange: ending.outcome ? { ...ending.outcome, request } : { request },
+      exchange: exchangeOf(this.request, ending.outcome),
       recordingId: ending.recordingId,
       miss: ending.miss,
       problem: ending.problem && this.context.redactor.text(ending.problem, this.secrets),

@@ -28,6 +28,29 @@ function withoutBodies(report: Report): Report {
   };
 }
 
+/**
+ * Reuses the object that a full ring is about to drop. Each new one would outlive two garbage
+ * collections, and copying those takes a tenth of the time of a hit.
+ */
+function copyInto(
+  slot: { -readonly [Key in keyof Report]: Report[Key] } | undefined,
+  report: Report,
+): Report {
+  if (!slot) return { ...report };
+  slot.result = report.result;
+  slot.cassette = report.cassette;
+  slot.statusCode = report.statusCode;
+  slot.startedAt = report.startedAt;
+  slot.durationMs = report.durationMs;
+  slot.exchange = report.exchange;
+  slot.recordingId = report.recordingId;
+  slot.miss = report.miss;
+  slot.problem = report.problem;
+  slot.requestBytes = report.requestBytes;
+  slot.responseBytes = report.responseBytes;
+  return slot;
+}
+
 /** The most recent exchanges, bounded in number and in bytes. */
 export class Journal {
   /** A ring: the report numbered n stands at n % MAX_ENTRIES. */
@@ -46,7 +69,8 @@ export class Journal {
   add(report: Report): void {
     if (this.#count - this.#lightened === MAX_ENTRIES) this.#forget(this.#lightened++);
     const number = this.#count++;
-    this.#reports[number % MAX_ENTRIES] = report;
+    const place = number % MAX_ENTRIES;
+    this.#reports[place] = copyInto(this.#reports[place], report);
     this.#bytes += weigh(report);
     while (this.#bytes > MAX_BYTES) {
       const oldest = this.#forget(this.#lightened);

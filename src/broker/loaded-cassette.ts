@@ -1,6 +1,7 @@
 import { messageOf, StoreUnavailableError } from '../errors.js';
 import { EMPTY_BODY } from '../exchange/body.js';
 import { inspectable, isInspectable } from '../exchange/decoded.js';
+import { isSameRequest } from '../exchange/same-request.js';
 import type { Recording, Request, StoredRecording } from '../exchange/types.js';
 import type { Log } from '../log.js';
 import type { RecordingIndex } from '../matching/recording-index.js';
@@ -42,13 +43,6 @@ function abridge(recording: Recording): Recording {
     response: response && { ...response, body: EMPTY_BODY, chunks: undefined },
     messages: messages && [],
   };
-}
-
-function differs(a: Request, b: Request): boolean {
-  if (a === b) return false;
-  const sameBody =
-    a.body === b.body || (Buffer.isBuffer(a.body) && a.body.equals(b.body as Buffer));
-  return a.uri !== b.uri || !sameBody || String(a.headers) !== String(b.headers);
 }
 
 /** One cassette's recordings, indexed for matching and kept in step with the store. */
@@ -165,7 +159,7 @@ export class LoadedCassette {
       id,
       recording: abridged ? abridge(whole) : whole,
       abridged,
-      exposed: differs(readable, request),
+      exposed: !isSameRequest(readable, request),
       epoch: before && before.recording.recordedAt === stored.recordedAt ? before.epoch : epoch,
     };
     this.entries.set(id, entry);

@@ -12,6 +12,7 @@ import type { Context } from './context.js';
 import { isControlHost } from './control-host.js';
 import { CASSETTE_HEADER, holdsToken, namedCassette } from './credentials.js';
 import { type Destination, isOwnAddress, toDestination } from './destination.js';
+import { Outbox } from './outbox.js';
 import { proxyChallenge, type Refusal, refusal, targetChallenge } from './refusal.js';
 
 /** A request's head in either version of HTTP. */
@@ -40,6 +41,7 @@ export function isControlRequest(connection: Connection, target: string): boolea
 /** Works out where a request is bound and whether it may go there, and gets its answer. */
 export class Router {
   readonly #context: Context;
+  readonly #outbox = new Outbox();
   readonly #target: { destination: Destination; basePath: string } | undefined;
 
   constructor(context: Context) {
@@ -60,7 +62,7 @@ export class Router {
       reply = refusal(500, `webreplay could not answer: ${messageOf(error)}`);
       if (!exchange.signal.aborted) this.#context.options.log.error({}, `${reply.body}`.trim());
     }
-    exchange.send(reply);
+    this.#outbox.add(exchange, reply);
   }
 
   #answer(exchange: ClientExchange, head: Head): Promise<Reply> | Refusal {
