@@ -1,6 +1,6 @@
-// Compiles src/ into dist/: the Node code, then the dashboard's browser code and static files.
+// Builds dist/: the Node code, the dashboard's browser code and static files, and the command.
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, rmSync } from 'node:fs';
+import { cpSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -14,10 +14,9 @@ function compile(project) {
 
 rmSync('dist', { recursive: true, force: true });
 compile('.');
-if (existsSync('src/admin/dashboard')) {
-  compile('src/admin/dashboard');
-  cpSync('src/admin/dashboard', 'dist/admin/dashboard', {
-    recursive: true,
-    filter: (path) => !/\.ts$|tsconfig\.json$/.test(path),
-  });
-}
+compile('src/admin/dashboard');
+cpSync('src/admin/dashboard', 'dist/admin/dashboard', {
+  recursive: true,
+  filter: (path) => !/\.ts$|tsconfig\.json$/.test(path),
+});
+await import('./bundle-command.js');

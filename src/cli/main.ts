@@ -3,25 +3,25 @@ import { codeOf, messageOf, UsageError } from '../errors.js';
 import { printableLines } from '../exchange/printable.js';
 import { VERSION } from '../version.js';
 
-/** Each is a module in this folder, loaded only when it is run or listed. */
-const COMMANDS = [
-  'start',
-  'run',
-  'env',
-  'ca',
-  'status',
-  'mode',
-  'reload',
-  'diagnose',
-  'ls',
-  'show',
-  'rm',
-  'check',
-  'import',
-  'export',
-  'verify',
-  'warmup',
-];
+/** Each is loaded only when it is run or listed. */
+const COMMANDS: Record<string, () => Promise<{ define(program: Command): void }>> = {
+  start: () => import('./start.js'),
+  run: () => import('./run.js'),
+  env: () => import('./env.js'),
+  ca: () => import('./ca.js'),
+  status: () => import('./status.js'),
+  mode: () => import('./mode.js'),
+  reload: () => import('./reload.js'),
+  diagnose: () => import('./diagnose.js'),
+  ls: () => import('./ls.js'),
+  show: () => import('./show.js'),
+  rm: () => import('./rm.js'),
+  check: () => import('./check.js'),
+  import: () => import('./import.js'),
+  export: () => import('./export.js'),
+  verify: () => import('./verify.js'),
+  warmup: () => import('./warmup.js'),
+};
 
 const EXAMPLES = `
 Examples:
@@ -52,11 +52,9 @@ async function run(args: readonly string[]): Promise<void> {
     .addHelpText('after', EXAMPLES)
     .enablePositionalOptions()
     .exitOverride();
-  const named = COMMANDS.filter((name) => name === args[0]);
-  for (const name of named.length > 0 ? named : COMMANDS) {
-    const { define } = (await import(`./${name}.js`)) as { define(program: Command): void };
-    define(program);
-  }
+  const all = Object.entries(COMMANDS);
+  const named = all.filter(([name]) => name === args[0]);
+  for (const [, load] of named.length > 0 ? named : all) (await load()).define(program);
   await program.parseAsync(args, { from: 'user' });
 }
 
