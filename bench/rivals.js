@@ -1,7 +1,7 @@
 // Recording 1,000 answers, then replaying them with the origin gone, against other tools.
 import { scratch } from '../test/support/scratch.js';
 import { mitmproxy, origin, webreplay, wiremock } from './support/contestants.js';
-import { atLeast, figure } from './support/figures.js';
+import { figure } from './support/figures.js';
 import { hits, load } from './support/load.js';
 import { using } from './support/processes.js';
 
@@ -24,27 +24,17 @@ async function measure(start) {
 
 export async function run() {
   const rows = [];
-  const results = {};
   for (const [name, start] of Object.entries({ webreplay, mitmproxy, WireMock: wiremock })) {
     if (!start) {
       rows.push(figure(name, 'not installed'));
       continue;
     }
-    results[name] = await measure(start);
-    const { replayed, recorded, startMs } = results[name];
+    const { replayed, recorded, startMs } = await measure(start);
     rows.push(
       figure(`${name}, replayed/s`, replayed),
       figure(`${name}, recorded/s`, recorded),
       figure(`${name}, ms to listen`, startMs),
     );
   }
-  if (mitmproxy)
-    rows.push(
-      atLeast(
-        'recorded/s against mitmproxy',
-        results.webreplay.recorded / results.mitmproxy.recorded,
-        3,
-      ),
-    );
   return rows;
 }

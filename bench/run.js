@@ -2,7 +2,16 @@
 import { cpus } from 'node:os';
 import { CORES, PINNED } from './support/processes.js';
 
-const PARTS = ['replay', 'rivals', 'scale', 'endurance', 'large-bodies', 'service', 'har-import'];
+const PARTS = [
+  'replay',
+  'record',
+  'rivals',
+  'scale',
+  'endurance',
+  'large-bodies',
+  'service',
+  'har-import',
+];
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 const unknown = wanted.find((part) => !PARTS.includes(part));

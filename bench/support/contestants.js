@@ -26,6 +26,9 @@ export async function origin() {
 export const bareNode = () =>
   launch((port) => [process.execPath, script('bare-node'), port, pemFile]);
 
+export const bareRecorder = () =>
+  launch((port) => [process.execPath, script('bare-recorder'), port, pemFile]);
+
 /** With default matching and redaction. It logs only warnings, unless `args` say otherwise. */
 export function webreplay(mode, dir, args = [], core = CORE.proxy) {
   const trust = mode === 'replay' ? [] : ['--upstream-ca', certFile];

@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import { bodySha256 } from '../exchange/body.js';
+import { sha256 } from '../exchange/sha256.js';
 import type { Exchange, HeaderList } from '../exchange/types.js';
 
 /** Headers that change from one call to the next while the answer stays the same. */
@@ -49,5 +49,5 @@ export function answerDigest({ response, error, messages = [] }: Exchange): stri
         ),
     ),
   ];
-  return createHash('sha256').update(JSON.stringify(facts)).digest('base64url');
+  return sha256(JSON.stringify(facts));
 }

@@ -4,7 +4,7 @@ import { answerDigest } from './answer-digest.js';
 import type { Catalog } from './catalog.js';
 import type { Entry, LoadedCassette } from './loaded-cassette.js';
 import type { Leftover, TakeTurn } from './peers.js';
-import { answerAt, startsOf } from './repeats.js';
+import { answerAt, startsOf, withSequence } from './repeats.js';
 import { Tally, type TallyPass } from './tally.js';
 
 /** One cassette's pass: which answer is next, and which recordings a new answer replaces. */
@@ -55,9 +55,9 @@ export class Pass implements TallyPass {
       // Any others were recorded while this request was under way.
       const others = answers.filter((entry) => !expired.includes(entry));
       const twin = await this.findAnswer(others, answerDigest(recording));
-      const last = startsOf(others).at(-1);
-      const sequence = last === undefined ? undefined : last + 1;
-      const id = twin?.id ?? (await this.cassette.save({ ...recording, sequence }, replaced));
+      const sequence = (startsOf(others).at(-1) ?? 0) + 1;
+      const id =
+        twin?.id ?? (await this.cassette.save(withSequence(recording, sequence), replaced));
       for (const entry of obsolete) await this.cassette.retire(entry);
       return id;
     });

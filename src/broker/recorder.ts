@@ -2,6 +2,7 @@ import { messageOf } from '../errors.js';
 import type { Origin, Reply, Result } from '../exchange/live.js';
 import { printable } from '../exchange/printable.js';
 import type { Exchange, Recording } from '../exchange/types.js';
+import { UnderWay } from '../exchange/under-way.js';
 import type { Log } from '../log.js';
 import { type Call, ClientLeftError, type Ending } from './call.js';
 import { type Destiny, type Observed, Relay } from './relay.js';
@@ -30,7 +31,7 @@ export interface RecorderContext extends StorableRules {
 
 /** Forwards calls, and stores what comes of them. */
 export class Recorder {
-  #keeping = new Set<Promise<Result>>();
+  #keeping = new UnderWay<Promise<Result>>();
   #warned = new Set<string>();
 
   constructor(private readonly context: RecorderContext) {}
@@ -43,12 +44,12 @@ export class Recorder {
       this.#keeping.add(kept);
       return kept;
     };
-    return new Relay(call, { ...destination, keep }).run(this.context.origin);
+    return new Relay(call, { keep, ...destination }).run(this.context.origin);
   }
 
   /** Resolves once the exchanges that are already over have been stored. */
   async flush(): Promise<void> {
-    await Promise.all(this.#keeping);
+    await Promise.all(this.#keeping.all());
   }
 
   async #keep(call: Call, observed: Observed, destination: Destination): Promise<Result> {
@@ -56,7 +57,7 @@ export class Recorder {
     const { error } = observed.outcome;
     const wanted =
       !abandoned && (error ? destination.wantsFailures : destination.wants(statusCode));
-    let ending: Ending = {
+    const ending: { -readonly [Key in keyof Ending]: Ending[Key] } = {
       result: error || abandoned ? 'error' : wanted ? 'recorded' : 'forwarded',
       statusCode,
       responseBytes,
@@ -66,24 +67,25 @@ export class Recorder {
       await call.catchUp();
       const prepared = await this.#prepare(call, observed);
       const { exchange } = prepared;
-      ending = { ...ending, outcome: exchange };
+      ending.outcome = exchange;
       if (wanted) {
         if (observed.lost) throw new Error(observed.lost);
         if (call.upload?.overflowed)
           throw new Error('The request stream carried more than a recording may hold.');
-        const recording = { ...exchange, recordedAt: call.startedAt };
+        const recording = { recordedAt: call.startedAt, ...exchange };
         const recordingId = await destination.save(recording, {
           ...exchange,
           request: call.request,
         });
-        ending = { ...ending, recordingId };
-        if (recordingId === undefined && !error) ending = { ...ending, result: 'forwarded' };
+        ending.recordingId = recordingId;
+        if (recordingId === undefined && !error) ending.result = 'forwarded';
         this.#warn(call, prepared, recordingId);
       }
     } catch (cause) {
       if (wanted) {
         this.context.onStoreError();
-        ending = { ...ending, result: 'error', problem: `Not recorded: ${messageOf(cause)}` };
+        ending.result = 'error';
+        ending.problem = `Not recorded: ${messageOf(cause)}`;
       }
     }
     call.finish(ending);
@@ -91,7 +93,7 @@ export class Recorder {
   }
 
   #prepare(call: Call, { outcome }: Observed): Promise<Storable> {
-    return storable({ ...outcome, request: call.request }, call.secrets, this.context);
+    return storable({ request: call.request, ...outcome }, call.secrets, this.context);
   }
 
   #warn(call: Call, { issued, unsearched }: Storable, id: string | undefined): void {

@@ -74,11 +74,11 @@ export class Relay {
     let live: LiveResponse;
     try {
       live = await origin({
-        ...outgoing,
         earlyHints: (headers) => {
           if (this.#earlyHints.length < 16) this.#earlyHints.push(headers);
           call.live.earlyHints?.(headers);
         },
+        ...outgoing,
       });
     } catch (error) {
       if (outgoing.signal?.aborted) throw new ClientLeftError();
@@ -108,8 +108,8 @@ export class Relay {
         converse: (client) => this.#converse(head, client, socket),
       };
     }
-    if (!Buffer.isBuffer(body)) return { ...head, result, body: this.#stream(head, body, wanted) };
-    return { ...head, result: await destiny.keep(this.#observed(head, { body })), body };
+    if (!Buffer.isBuffer(body)) return { result, body: this.#stream(head, body, wanted), ...head };
+    return { result: await destiny.keep(this.#observed(head, { body })), body, ...head };
   }
 
   async #fail(error: Failure, waitMs: number): Promise<Reply> {

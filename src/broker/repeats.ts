@@ -1,4 +1,4 @@
-import type { StoredRecording } from '../exchange/types.js';
+import type { Recording, StoredRecording } from '../exchange/types.js';
 import type { Repeat, RepeatCounter } from '../store/store.js';
 
 /** Counts repeats within this process. */
@@ -34,6 +34,11 @@ export function startsOf(answers: readonly StoredRecording[]): number[] {
     start = Math.max(start + 1, recording.sequence ?? 1);
     return start;
   });
+}
+
+/** A new recording as the answer from this repeat on. A first answer says nothing of it. */
+export function withSequence(recording: Recording, sequence: number): Recording {
+  return sequence > 1 ? { ...recording, sequence } : recording;
 }
 
 /** The answer for a repeat. The last one goes on for ever. `answers` is sorted and not empty. */

@@ -3,7 +3,7 @@ import type { Repeat, RepeatCounter } from '../store/store.js';
 import { answerDigest } from './answer-digest.js';
 import type { Entry, LoadedCassette } from './loaded-cassette.js';
 import type { Leftover } from './peers.js';
-import { answerAt, startsOf } from './repeats.js';
+import { answerAt, startsOf, withSequence } from './repeats.js';
 
 /** What a tally needs of its pass. */
 export interface TallyPass {
@@ -64,8 +64,7 @@ export class Tally {
     );
     let id = (await pass.findAnswer(mayHoldIt, answer))?.id;
     if (id === undefined) {
-      const sequence = repeat > 1 ? repeat : undefined;
-      id = await pass.cassette.save({ ...recording, sequence }, old);
+      id = await pass.cassette.save(withSequence(recording, repeat), old);
       // The answers have changed, so what followed them is obsolete. Otherwise it stays until the
       // pass ends, so that recording the same answers again touches no file.
       await this.#removeAfter(repeat, (entry) => pass.predates(entry));

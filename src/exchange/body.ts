@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import type { LiveBody } from './live.js';
+import { sha256 } from './sha256.js';
 import type { Body, LargeBody } from './types.js';
 
 export const EMPTY_BODY: Buffer = Buffer.alloc(0);
@@ -9,7 +9,7 @@ export function bodySize(body: Body): number {
 }
 
 export function bodySha256(body: Body): string {
-  return Buffer.isBuffer(body) ? createHash('sha256').update(body).digest('hex') : body.sha256;
+  return Buffer.isBuffer(body) ? sha256(body) : body.sha256;
 }
 
 export function toLiveBody(body: Body): LiveBody {

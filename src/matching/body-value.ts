@@ -1,12 +1,12 @@
 // Reads a request's body as the value that it is compared by.
 import { isUtf8 } from 'node:buffer';
-import { createHash } from 'node:crypto';
 import { bodySha256, bodySize } from '../exchange/body.js';
 import { fromByteString } from '../exchange/byte-string.js';
 import { FORM_TYPE, formDecode, formFields } from '../exchange/form.js';
 import { LIMITS } from '../exchange/limits.js';
 import { isInspectableType, isJsonType, mediaType } from '../exchange/media-type.js';
 import { multipartParts, type Part } from '../exchange/multipart.js';
+import { sha256 } from '../exchange/sha256.js';
 import type { Message } from '../exchange/types.js';
 import {
   hasPlaceholder,
@@ -107,5 +107,5 @@ export function bodyDigest(message: Message, rules: Rules): string {
   if (rules.body === 'ignored' || bodySize(message.body) === 0) return '';
   const value = bodyValue(message, rules);
   if (value === undefined) return bodySha256(message.body);
-  return createHash('sha256').update(canonicalText(value)).digest('hex');
+  return sha256(canonicalText(value));
 }

@@ -1,7 +1,8 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { WebReplayError } from '../errors.js';
 import { bodySha256 } from '../exchange/body.js';
 import { getHeader } from '../exchange/headers.js';
+import { sha256 } from '../exchange/sha256.js';
 import type { Recording } from '../exchange/types.js';
 import { splitUri } from '../exchange/uri.js';
 
@@ -18,7 +19,7 @@ export function isDeviceName(name: string): boolean {
 }
 
 export function shortHash(text: string, digits: number): string {
-  return createHash('sha256').update(text).digest('hex').slice(0, digits);
+  return sha256(text).slice(0, digits);
 }
 
 /** What is left of the text in characters that every file system and shell takes. */

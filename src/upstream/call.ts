@@ -4,6 +4,7 @@ import { getHeader } from '../exchange/headers.js';
 import type { LiveBody, LiveResponse } from '../exchange/live.js';
 import { isStreamType, mediaType } from '../exchange/media-type.js';
 import type { HeaderList } from '../exchange/types.js';
+import type { UnderWay } from '../exchange/under-way.js';
 import { cutShort, explain, isClosedConnection, timedOut } from './failures.js';
 import type { Outgoing } from './outgoing.js';
 import { Queue } from './queue.js';
@@ -44,7 +45,7 @@ export class Call {
   constructor(
     readonly outgoing: Outgoing,
     timeoutMs: number,
-    private readonly active: Set<Call>,
+    private readonly active: UnderWay<Call>,
   ) {
     this.response = new Promise((resolve, reject) => {
       this.#resolve = resolve;
@@ -177,7 +178,7 @@ export class Call {
   #handOver(head: Head, body: LiveBody): void {
     if (this.#handedOver) return;
     this.#handedOver = true;
-    this.#resolve({ ...head, body, trailers: () => this.trailers });
+    this.#resolve({ body, trailers: () => this.trailers, ...head });
   }
 
   #finish(): void {

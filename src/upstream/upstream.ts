@@ -1,5 +1,6 @@
 import type { Duplex } from 'node:stream';
 import type { LiveRequest, LiveResponse, Origin } from '../exchange/live.js';
+import { UnderWay } from '../exchange/under-way.js';
 import { Call, type Setback } from './call.js';
 import { Dialer, type DialSettings, type Hello, type Route } from './dialer.js';
 import { stopped } from './failures.js';
@@ -19,7 +20,7 @@ export class Upstream {
   readonly #dialer: Dialer;
   readonly #pool: Pool;
   readonly #timeoutMs: number;
-  readonly #calls = new Set<Call>();
+  readonly #calls = new UnderWay<Call>();
 
   /** `ownPort` is the port that we listen on, if we do, so that nothing is forwarded to it. */
   static async create(
@@ -55,7 +56,7 @@ export class Upstream {
 
   /** Ends every connection, and fails whatever is under way. */
   close(): void {
-    for (const call of this.#calls) call.fail(stopped());
+    for (const call of this.#calls.all()) call.fail(stopped());
     this.#dialer.close();
   }
 

@@ -3,14 +3,10 @@ import { checkExposure } from '../../admin/access.js';
 import { UsageError } from '../../errors.js';
 import type { Settings } from '../../options/settings.js';
 import { kebabCase } from '../../options/table.js';
-import { ConsoleStore } from '../../store/console-store.js';
-import { MemoryStore } from '../../store/memory-store.js';
 
 function whyUnshareable(store: Settings['store']): string | undefined {
-  if (store === 'memory' || store instanceof MemoryStore)
-    return 'the memory store, since each would have a memory of its own';
-  if (store === 'console' || store instanceof ConsoleStore)
-    return 'the console store, since it keeps nothing';
+  if (store === 'memory') return 'the memory store, since each would have a memory of its own';
+  if (store === 'console') return 'the console store, since it keeps nothing';
   if (typeof store === 'object' && !store.watch)
     return "a store with no watch method, since none would see the others' recordings";
   return undefined;

@@ -35,6 +35,7 @@ export class FolderReader {
   readonly #root: string;
   /** Files that have changed since they were last read, or that could not be opened. */
   readonly #unread = new Set<string>();
+  readonly #justWritten = new Map<string, { stamp: number | undefined; recording: Recording }>();
 
   constructor(root: string, dir: string, report: (id: string) => void) {
     this.#root = root;
@@ -78,6 +79,9 @@ export class FolderReader {
       const entry = entryAt(path);
       const stats = entry?.isSymbolicLink() ? targetAt(path) : entry;
       if (shouldTrack) this.tracker.saw(id, stampOf(stats));
+      const written = this.#justWritten.get(id);
+      this.#justWritten.delete(id);
+      if (written?.stamp === stampOf(stats)) return written.recording;
       if (stats && !stats.isDirectory())
         return within(path, () => this.#parse(id, this.#load(path, stats, stats !== entry)));
     } catch (error) {
@@ -88,6 +92,12 @@ export class FolderReader {
     }
     this.users.set(id, []);
     return undefined;
+  }
+
+  /** Spares the `read` that follows a save, within this turn of the event loop, from parsing the file. */
+  remember(id: string, recording: Recording): void {
+    if (this.#justWritten.size === 0) setImmediate(() => this.#justWritten.clear());
+    this.#justWritten.set(id, { stamp: this.tracker.lastStamp(id), recording });
   }
 
   /** Like `read`, but a file that is not a readable recording counts as none. */

@@ -58,6 +58,11 @@ export class FolderTracker {
     else this.#stamps.set(name, stamp);
   }
 
+  /** How the file was when it was last looked at. */
+  lastStamp(name: string): number | undefined {
+    return this.#stamps.get(name);
+  }
+
   /** Has `name` reported when the file at `path` changes. */
   waitFor(name: string, path: string): void {
     this.#waiting.set(name, { path, stamp: stampOf(targetAt(path)) });

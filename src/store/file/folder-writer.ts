@@ -1,8 +1,8 @@
 import { unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import type { LargeBody, Recording } from '../../exchange/types.js';
-import { printDocument } from '../format/document.js';
-import type { BodyFormat } from '../format/write.js';
+import { printFields } from '../format/document.js';
+import { type BodyFormat, writeAndReadBack } from '../format/write.js';
 import { largeBodiesOf, withBodiesBySize, withInlineBodies } from '../large-bodies.js';
 import { candidates, type Naming, stemFor } from '../naming.js';
 import { createFile, replaceFile } from './atomic.js';
@@ -35,7 +35,8 @@ export class FolderWriter {
     const { bodyFormat } = this.#options;
     const { bodies, dir } = this.#folder;
     const recording = await (bodyFormat === 'base64' ? withInlineBodies : withBodiesBySize)(given);
-    const text = printDocument(recording, bodyFormat);
+    const { fields, readBack } = writeAndReadBack(recording, bodyFormat);
+    const text = printFields(fields);
     const large = largeBodiesOf(recording);
     try {
       this.#folder.refuseLink();
@@ -50,6 +51,7 @@ export class FolderWriter {
         id,
         large.map((body) => body.sha256),
       );
+      if (large.length === 0) this.#folder.remember(id, readBack);
       // Somebody who deleted the body's last user may not have seen this one.
       for (const body of large) if (!bodies.has(body.sha256)) await bodies.put(body);
       if (old) await this.#free(largeBodiesOf(old));

@@ -3,6 +3,7 @@ import type { Recording } from '../../exchange/types.js';
 import { refuseLossyJson } from '../json-faults.js';
 import { decodeText, parseJsonText } from '../json-text.js';
 import type { FindBody } from './body.js';
+import type { Fields } from './fields.js';
 import { printJson } from './print.js';
 import { readRecording } from './read.js';
 import { type BodyFormat, writeRecording } from './write.js';
@@ -22,5 +23,9 @@ export function parseDocument(source: string | Uint8Array, find?: FindBody): Rec
 }
 
 export function printDocument(recording: Recording, format?: BodyFormat): string {
-  return `${printJson(writeRecording(recording, format))}\n`;
+  return printFields(writeRecording(recording, format));
+}
+
+export function printFields(fields: Fields): string {
+  return `${printJson(fields)}\n`;
 }

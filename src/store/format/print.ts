@@ -24,7 +24,8 @@ function printItem(item: unknown, indent: string): string {
 
 function printMembers(object: object, indent: string): string[] {
   const members: string[] = [];
-  for (const [key, value] of Object.entries(object)) {
+  for (const key of Object.keys(object)) {
+    const value = (object as Record<string, unknown>)[key];
     if (value === undefined) continue;
     const text =
       key === 'body'

@@ -12,7 +12,15 @@ import { writeTime } from './time.js';
 export type BodyFormat = 'auto' | 'base64';
 
 /** A `LargeBody` becomes the name of a body file. Refuses what could not be read back. */
-export function writeRecording(recording: Recording, format: BodyFormat = 'auto'): Fields {
+export function writeRecording(recording: Recording, format?: BodyFormat): Fields {
+  return writeAndReadBack(recording, format).fields;
+}
+
+/** `readBack` is what reading the fields gives, except that its large bodies can't be opened. */
+export function writeAndReadBack(
+  recording: Recording,
+  format: BodyFormat = 'auto',
+): { fields: Fields; readBack: Recording } {
   const { request, response, error, messages, duplex, waitMs, recordedAt, sequence } = recording;
   const wireOnly = format === 'base64';
   return within("The recording can't be stored", () => {
@@ -27,8 +35,12 @@ export function writeRecording(recording: Recording, format: BodyFormat = 'auto'
       waitMs,
       recordedAt: recordedAt === undefined ? undefined : writeTime(recordedAt),
     };
-    readRecording(fields, (sha256, size = 0) => ({ sha256, size, async *open() {} }));
-    return fields;
+    const readBack = readRecording(fields, (sha256, size = 0) => ({
+      sha256,
+      size,
+      async *open() {},
+    }));
+    return { fields, readBack };
   });
 }
 
@@ -46,15 +58,16 @@ function writeMessage(message: Message, wireOnly: boolean, chunks?: readonly Chu
   const { headers, body, decoded } = message;
   const allowText = !wireOnly && mayBeText(message);
   const inChunks = allowText && chunks !== undefined && chunks.length > 0 && Buffer.isBuffer(body);
-  const content: Fields = inChunks
-    ? { chunks: writeChunkData(chunks, body) }
-    : { ...writeBody(body, allowText), chunks: chunks && writeChunkSizes(chunks) };
+  const content: Fields = inChunks ? {} : writeBody(body, allowText);
   const readsAsDecoded = (inChunks || isTextEncoding(content.bodyEncoding)) && hasCoding(headers);
+  const { byName, order } = writeHeaders(headers, wireOnly);
   const trailers = message.trailers && writeHeaders(message.trailers, wireOnly);
   return {
-    ...headerKeys(headers, wireOnly),
+    headers: byName,
+    headerOrder: order,
     decoded: (decoded && !readsAsDecoded) || undefined,
     ...content,
+    chunks: inChunks ? writeChunkData(chunks, body) : chunks && writeChunkSizes(chunks),
     trailers: trailers?.byName,
     trailerOrder: trailers?.order,
   };
