@@ -1,19 +1,27 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import type { Signal } from '../exchange/live.js';
 import type { Settings } from '../options/settings.js';
 
 export type Latency = Settings['latency'];
 
 /** Waits, but no longer than the client does. */
-export async function pause(ms: number, signal: AbortSignal | undefined): Promise<void> {
-  // Timers count whole milliseconds and may fire a little early.
-  if (ms > 0)
-    await sleep(Math.min(Math.ceil(ms) + 1, 2 ** 31 - 1), undefined, { signal }).catch(() => {});
+export async function pause(ms: number, signal: Signal | undefined): Promise<void> {
+  if (ms <= 0 || signal?.aborted) return;
+  await new Promise<void>((resolve) => {
+    const done = (): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', done);
+      resolve();
+    };
+    // Timers count whole milliseconds and may fire a little early.
+    const timer = setTimeout(done, Math.min(Math.ceil(ms) + 1, 2 ** 31 - 1));
+    signal?.addEventListener('abort', done);
+  });
 }
 
 /** Resolves when the client leaves, or at once if there is no way to tell. */
-export async function clientLeaves(signal: AbortSignal | undefined): Promise<void> {
+export async function clientLeaves(signal: Signal | undefined): Promise<void> {
   if (!signal || signal.aborted) return;
-  await new Promise((resolve) => signal.addEventListener('abort', resolve, { once: true }));
+  await new Promise<void>((resolve) => signal.addEventListener('abort', () => resolve()));
 }
 
 /** Spaces out the pieces of a replayed stream, if the recorded pace is wanted. */
@@ -22,7 +30,7 @@ export class Pace {
 
   constructor(
     private readonly latency: Latency,
-    private readonly signal: AbortSignal | undefined,
+    private readonly signal: Signal | undefined,
   ) {}
 
   async until(atMs: number): Promise<void> {

@@ -7,6 +7,15 @@ export type Result = (typeof RESULTS)[number];
 /** A whole body, or its chunks as they come. Iterating throws if the body is cut short. */
 export type LiveBody = Buffer | AsyncIterable<Buffer>;
 
+/** The part of an AbortSignal that is used. */
+export interface Signal {
+  readonly aborted: boolean;
+  readonly reason: unknown;
+  throwIfAborted(): void;
+  addEventListener(type: 'abort', listener: () => void): void;
+  removeEventListener(type: 'abort', listener: () => void): void;
+}
+
 export interface LiveMessage {
   /** End-to-end headers only (see `withoutHopByHop`), and no HTTP/2 pseudo-headers. */
   readonly headers: HeaderList;
@@ -22,7 +31,7 @@ export interface LiveRequest extends LiveMessage {
   /** Absent means the current one. */
   readonly cassette?: string;
   /** Aborts when the client leaves. May be made on first use, so a plain hit never reads it. */
-  readonly signal?: AbortSignal;
+  readonly signal?: Signal;
   /** Passes a 103 on to the client. */
   readonly earlyHints?: (headers: HeaderList) => void;
 }

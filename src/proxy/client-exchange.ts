@@ -1,9 +1,10 @@
 import { messageOf } from '../errors.js';
 import { EMPTY_BODY, isBodiless } from '../exchange/body.js';
 import { getHeader } from '../exchange/headers.js';
-import type { Reply } from '../exchange/live.js';
+import type { Reply, Signal } from '../exchange/live.js';
 import type { HeaderList } from '../exchange/types.js';
 import type { Activity, Connection } from './connection.js';
+import { Departure } from './departure.js';
 import { refusal } from './refusal.js';
 import type { RequestBody } from './request-body.js';
 
@@ -16,7 +17,7 @@ export abstract class ClientExchange implements Activity {
   duplex = false;
 
   #gone = false;
-  #controller: AbortController | undefined;
+  #departure: Departure | undefined;
   /** Set while a write is under way. */
   #written: Written | undefined;
   #ended = false;
@@ -42,10 +43,10 @@ export abstract class ClientExchange implements Activity {
   /** Ends the response in a way that the client sees as a failure. */
   protected abstract cut(): void;
 
-  get signal(): AbortSignal {
-    this.#controller ??= new AbortController();
-    if (this.#gone) this.#controller.abort();
-    return this.#controller.signal;
+  get signal(): Signal {
+    this.#departure ??= new Departure();
+    if (this.#gone) this.#departure.abort();
+    return this.#departure;
   }
 
   abandon(): void {
@@ -53,7 +54,7 @@ export abstract class ClientExchange implements Activity {
     this.body?.abandon();
     this.#written?.();
     // What has all been handed over can't be called back.
-    if (!this.#ended) this.#controller?.abort();
+    if (!this.#ended) this.#departure?.abort();
     this.connection.finish(this);
   }
 
@@ -119,7 +120,7 @@ export abstract class ClientExchange implements Activity {
     } catch (error) {
       this.#sendUnsendable(error);
       this.#gone = true;
-      this.#controller?.abort();
+      this.#departure?.abort();
       this.#end();
     }
   }

@@ -1,5 +1,5 @@
 import { EMPTY_BODY } from '../exchange/body.js';
-import type { LiveBody, LiveRequest } from '../exchange/live.js';
+import type { LiveBody, LiveRequest, Signal } from '../exchange/live.js';
 import type { HeaderList } from '../exchange/types.js';
 import type { ClientExchange } from './client-exchange.js';
 
@@ -20,7 +20,7 @@ export class ClientRequest implements LiveRequest {
     this.#exchange = exchange;
   }
 
-  get signal(): AbortSignal {
+  get signal(): Signal {
     return this.#exchange.signal;
   }
 

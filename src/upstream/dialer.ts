@@ -3,6 +3,7 @@ import type { ClientHttp2Session } from 'node:http2';
 import net, { type Socket } from 'node:net';
 import tls from 'node:tls';
 import { promisify } from 'node:util';
+import type { Signal } from '../exchange/live.js';
 import { hostAndPort } from '../exchange/uri.js';
 import type { Settings } from '../options/settings.js';
 import { explain, loop, stopped, timedOut } from './failures.js';
@@ -65,7 +66,7 @@ export class Dialer {
     this.#proxy = settings.upstreamProxy ? new UpstreamProxy(settings.upstreamProxy) : undefined;
   }
 
-  async open(route: Route, signal?: AbortSignal): Promise<Link> {
+  async open(route: Route, signal?: Signal): Promise<Link> {
     const { upstreamTimeout } = this.settings;
     const dial: Dial = { who: this.#proxy?.who ?? originName(route.host, route.port) };
     let timer: NodeJS.Timeout | undefined;

@@ -1,4 +1,4 @@
-import { OriginError } from '../exchange/live.js';
+import { OriginError, type Signal } from '../exchange/live.js';
 import type { Dialer, Link, Route } from './dialer.js';
 import { unlessAborted } from './waiting.js';
 
@@ -41,7 +41,7 @@ export class Pool {
   constructor(private readonly dialer: Dialer) {}
 
   /** With `fresh`, idle HTTP/1.1 connections are passed over. */
-  async acquire(route: Route, fresh: boolean, signal?: AbortSignal): Promise<Connection> {
+  async acquire(route: Route, fresh: boolean, signal?: Signal): Promise<Connection> {
     const key = `${route.protocol} ${route.secure} ${route.host} ${route.port}`;
     for (;;) {
       const group = this.#groups.get(key);
@@ -55,7 +55,7 @@ export class Pool {
     }
   }
 
-  async #open(key: string, route: Route, signal?: AbortSignal): Promise<Pooled> {
+  async #open(key: string, route: Route, signal?: Signal): Promise<Pooled> {
     const mayMultiplex = route.protocol === 'h2' || (route.secure && route.protocol === 'any');
     const group = this.#groups.get(key) ?? { available: [], count: 0, mayMultiplex };
     this.#groups.set(key, group);

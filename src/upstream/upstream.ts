@@ -1,5 +1,6 @@
 import type { Duplex } from 'node:stream';
 import type { LiveRequest, LiveResponse, Origin } from '../exchange/live.js';
+import { nextTurn } from '../exchange/next-turn.js';
 import { UnderWay } from '../exchange/under-way.js';
 import { Call, type Setback } from './call.js';
 import { Dialer, type DialSettings, type Hello, type Route } from './dialer.js';
@@ -63,6 +64,8 @@ export class Upstream {
   async #exchange(outgoing: Outgoing): Promise<LiveResponse> {
     const { request, uri, type } = outgoing;
     const { host, port, secure } = uri;
+    // A turn's requests go out together, which is cheaper than each between two reads.
+    await nextTurn();
     // Without TLS there is no ALPN, but gRPC is known to need HTTP/2.
     const isH2c = !secure && outgoing.duplex && type.startsWith('application/grpc');
     let protocol: Route['protocol'] = isH2c ? 'h2' : 'any';

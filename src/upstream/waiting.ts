@@ -1,4 +1,5 @@
 import type { EventEmitter } from 'node:events';
+import type { Signal } from '../exchange/live.js';
 
 /** Like `events.once`, but a close before the event counts as a reset. */
 export function reach(emitter: EventEmitter, event: string): Promise<void> {
@@ -13,7 +14,7 @@ export function reach(emitter: EventEmitter, event: string): Promise<void> {
 }
 
 /** Stops waiting when the signal aborts. The work itself goes on. */
-export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+export function unlessAborted<T>(work: Promise<T>, signal: Signal | undefined): Promise<T> {
   if (!signal) return work;
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(signal.reason);

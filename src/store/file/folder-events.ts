@@ -1,6 +1,6 @@
 import { type FSWatcher, watch } from 'node:fs';
 import { basename } from 'node:path';
-import { setImmediate } from 'node:timers/promises';
+import { nextTurn } from '../../exchange/next-turn.js';
 import { isOwnTemp } from './temp-files.js';
 
 /** Lets an editor finish writing before its file is read. */
@@ -55,8 +55,8 @@ export class FolderEvents {
   async drain(): Promise<void> {
     if (!this.#watcher) return;
     // Only between two turns is the loop sure to have polled since the call.
-    await setImmediate();
-    await setImmediate();
+    await nextTurn();
+    await nextTurn();
   }
 
   take(): Events {
