@@ -3,6 +3,7 @@ import { messageOf, UsageError, WebReplayError } from '../errors.js';
 import type { Log } from '../log.js';
 import type { Settings } from '../options/settings.js';
 import { namesIn } from '../options/table.js';
+import { limitHeapGrowth } from '../service/heap-growth.js';
 import type { State } from '../service/notify.js';
 import { banner } from './banner.js';
 import { addOptions, PROXY_OPTIONS, settingsFrom } from './flags.js';
@@ -26,6 +27,7 @@ async function startAlone(settings: Settings, log: Log): Promise<Running> {
   if (settings.maxMemory !== undefined)
     throw new UsageError('--max-memory needs a supervisor to act on it. Add --workers 1, or more.');
   const { Daemon } = await import('../daemon.js');
+  limitHeapGrowth();
   const daemon = new Daemon(settings, log);
   await daemon.startTracing();
   await daemon.start();

@@ -1,6 +1,7 @@
 // Where a worker's process begins.
 import { setImmediate } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
+import { limitHeapGrowth } from '../heap-growth.js';
 import type { Link } from '../ipc/channel.js';
 import { watchTerminal } from '../terminal.js';
 import { Member } from './member.js';
@@ -21,4 +22,5 @@ watchTerminal();
 const orphanWatch = new URL('./orphan-watch.js', import.meta.url);
 new Worker(orphanWatch, { workerData: process.ppid, execArgv: [], env: {} }).unref();
 
+limitHeapGrowth();
 supervisor.tell('hello');
