@@ -45,6 +45,8 @@ export class Broker {
   #cassette: string;
   #opened: Promise<void> | undefined;
   #mode: Mode;
+  /** Set while one pass gives way to the next. Never rejects. */
+  #changing: Promise<void> | undefined;
   readonly #reports: Reports;
   readonly #calls: CallContext;
   readonly #recorder: Recorder;
@@ -147,23 +149,20 @@ export class Broker {
 
   /** Never rejects. */
   respond(live: LiveRequest): Promise<Reply> {
-    // The call keeps its mode: a switch must not affect a request in flight.
-    const call = new Call(live, live.cassette ?? this.#cassette, this.#mode, this.#calls);
-    this.#reports.begin();
-    return this.#decision.answer(call);
+    // Between two passes it would meet the old mode or counters, and record over the wrong answers.
+    return this.#changing?.then(() => this.#answer(live)) ?? this.#answer(live);
   }
 
   /** Throws, and changes nothing, if the store can't be written in a mode that records. */
   async setMode(mode: Mode): Promise<void> {
-    if (mode === this.#mode) return;
     this.#possible(mode);
-    if (!this.#opened) {
+    await this.#change(async () => {
+      if (this.#opened && mode !== this.#mode) {
+        if (isRecordingMode(mode)) await this.parts.store.open?.({ write: true });
+        await this.#reset();
+      }
       this.#mode = mode;
-      return;
-    }
-    if (isRecordingMode(mode)) await this.parts.store.open?.({ write: true });
-    await this.reset();
-    this.#mode = mode;
+    });
   }
 
   async useCassette(name: string): Promise<void> {
@@ -187,9 +186,8 @@ export class Broker {
   }
 
   /** Starts a new pass, for one cassette or all. */
-  async reset(cassette?: string): Promise<void> {
-    await this.endPass(cassette);
-    await this.passes.repeats.reset(cassette);
+  reset(cassette?: string): Promise<void> {
+    return this.#change(() => this.#reset(cassette));
   }
 
   /** Leaves the store as the pass made it, but the repeat counters as they are. */
@@ -208,8 +206,9 @@ export class Broker {
   }
 
   /** Waits for the requests in flight, whose clients should be gone or done. */
-  idle(): Promise<void> {
-    return this.#reports.idle();
+  async idle(): Promise<void> {
+    while (this.#changing) await this.#changing;
+    await this.#reports.idle();
   }
 
   async settle(): Promise<void> {
@@ -224,6 +223,29 @@ export class Broker {
     this.catalog.close();
     if (this.passes.repeats instanceof LocalRepeats) this.passes.repeats.reset();
     await this.parts.store.close?.();
+  }
+
+  #answer(live: LiveRequest): Promise<Reply> {
+    // The call keeps its mode: a switch must not affect a request in flight.
+    const call = new Call(live, live.cassette ?? this.#cassette, this.#mode, this.#calls);
+    this.#reports.begin();
+    return this.#decision.answer(call);
+  }
+
+  /** Runs such changes one after another, while new requests wait. */
+  #change(change: () => Promise<void>): Promise<void> {
+    const done = this.#changing?.then(change) ?? change();
+    const release = (): void => {
+      if (this.#changing === turn) this.#changing = undefined;
+    };
+    const turn = done.then(release, release);
+    this.#changing = turn;
+    return done;
+  }
+
+  async #reset(cassette?: string): Promise<void> {
+    await this.endPass(cassette);
+    await this.passes.repeats.reset(cassette);
   }
 
   async #open(): Promise<void> {

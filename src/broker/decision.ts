@@ -31,11 +31,15 @@ export class Decision {
   async answer(call: Call): Promise<Reply> {
     const { catalog, passes, recorder } = this.parts;
     try {
-      if (call.hasBody) await call.readBody();
+      if (call.mode !== 'record' && call.hasBody) await call.readBody();
       if (call.mode === 'passthrough') return await recorder.forward(call, NOWHERE);
       const cassette = catalog.open(call.cassette);
       const pass = passes.of(cassette instanceof Promise ? await cassette : cassette);
-      if (call.mode === 'record') return await this.#record(call, pass);
+      if (call.mode === 'record') {
+        // Only now, so that a slow upload stays in the pass that it began in.
+        if (call.hasBody) await call.readBody();
+        return await this.#record(call, pass);
+      }
 
       const reply = this.#lookUp(call, pass, true);
       if (reply && !(reply instanceof Promise)) return reply;
