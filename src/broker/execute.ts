@@ -17,6 +17,7 @@ import {
   type Origin,
   OriginError,
   type Reply,
+  type Signal,
 } from '../exchange/live.js';
 import {
   type LiveResponder,
@@ -80,26 +81,53 @@ export async function toPlainResponse(reply: Reply): Promise<PlainResponse> {
   };
 }
 
-function toBytes(body: ResponseInput['body'] = EMPTY_BODY): LiveBody {
+/** A live responder can't be cancelled, but nobody need wait for it once its client has left. */
+function unlessAborted<T>(work: T | Promise<T>, signal: Signal | undefined): T | Promise<T> {
+  if (!signal) return work;
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason);
+    signal.addEventListener('abort', abort);
+    Promise.resolve(work)
+      .then(resolve, reject)
+      .finally(() => signal.removeEventListener('abort', abort));
+    if (signal.aborted) abort();
+  });
+}
+
+function toBytes(signal: Signal | undefined, body: ResponseInput['body'] = EMPTY_BODY): LiveBody {
   if (typeof body === 'string' || body instanceof Uint8Array) return Buffer.from(body);
-  return (async function* chunks() {
+  const source = (async function* chunks() {
     for await (const chunk of body) yield Buffer.from(chunk);
+  })();
+  return (async function* untilAborted() {
+    try {
+      for (;;) {
+        const next = await unlessAborted(source.next(), signal);
+        if (next.done) return;
+        yield next.value;
+      }
+    } finally {
+      source.return().catch(() => {});
+    }
   })();
 }
 
 export function toOrigin(respond: LiveResponder): Origin {
   return async (request) => {
     const body = await readBody(request.body);
-    const { method, uri, headers } = request;
+    const { method, uri, headers, signal } = request;
     try {
-      const response = await respond(toPlainRequest({ method, uri, headers, body }));
+      const response = await unlessAborted(
+        respond(toPlainRequest({ method, uri, headers, body })),
+        signal,
+      );
       const { statusCode, statusMessage } = response;
       if (!Number.isInteger(statusCode) || statusCode < 200 || statusCode > 999) {
         throw new Error(`${statusCode} is not a final status code.`);
       }
       if (!isFieldValue(statusMessage ?? ''))
         throw new Error('Its statusMessage has a control character.');
-      const bytes = isBodiless(method, statusCode) ? EMPTY_BODY : toBytes(response.body);
+      const bytes = isBodiless(method, statusCode) ? EMPTY_BODY : toBytes(signal, response.body);
       return { statusCode, statusMessage, headers: checkedHeaders(response.headers), body: bytes };
     } catch (error) {
       throw new OriginError({

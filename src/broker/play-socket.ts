@@ -1,3 +1,4 @@
+import { messageOf } from '../errors.js';
 import { EMPTY_BODY } from '../exchange/body.js';
 import type { Peer, Reply } from '../exchange/live.js';
 import { printable } from '../exchange/printable.js';
@@ -11,6 +12,7 @@ import { type Said, type TakeOver, takeOverSocket } from './take-over.js';
 
 /** Policy violation (RFC 6455, 7.4.1). */
 const DEPARTED = 1008;
+const INTERNAL_ERROR = 1011;
 
 export interface SocketContext {
   readonly player: Player;
@@ -67,9 +69,20 @@ class Conversation {
     private readonly context: SocketContext,
   ) {}
 
+  /** Never rejects. */
   async run(client: Peer): Promise<void> {
+    try {
+      await this.#play(client);
+    } catch (error) {
+      this.call.finish({ result: 'error', statusCode: 101, problem: messageOf(error) });
+      const reason = 'The recording could not be served';
+      await client.send({ type: 'close', code: INTERNAL_ERROR, reason });
+    }
+  }
+
+  async #play(client: Peer): Promise<void> {
     const frames = client[Symbol.asyncIterator]();
-    const miss = await this.#talk(client, frames).catch(() => undefined);
+    const miss = await this.#talk(client, frames);
     const { takeOver } = this.ways;
     if (miss && takeOver) return takeOverSocket(takeOver, client, this.#raw, frames);
     const ending = endingOf(this.take, 101, this.#sentBytes);
