@@ -1,4 +1,5 @@
 import { bodySha256 } from '../exchange/body.js';
+import { getHeader } from '../exchange/headers.js';
 import { sha256 } from '../exchange/sha256.js';
 import type { Exchange, HeaderList } from '../exchange/types.js';
 
@@ -27,7 +28,7 @@ function stableHeaders(headers: HeaderList = [], decoded = false): string[] {
 }
 
 /** Equal for two outcomes that differ only in volatile headers, timing and chunk boundaries. */
-export function answerDigest({ response, error, messages = [] }: Exchange): string {
+export function answerDigest({ request, response, error, messages = [] }: Exchange): string {
   const facts = [
     error && [error.kind, error.code],
     response && [
@@ -36,7 +37,10 @@ export function answerDigest({ response, error, messages = [] }: Exchange): stri
       response.open === true,
       stableHeaders(response.headers, response.decoded),
       stableHeaders(response.trailers),
-      bodySha256(response.body),
+      // In answer to HEAD, the length is all that tells of the body.
+      request.method === 'HEAD'
+        ? getHeader(response.headers, 'content-length')
+        : bodySha256(response.body),
     ],
     // Each side on its own, since how the two interleave is down to timing.
     ['client', 'server'].map((side) =>

@@ -103,7 +103,7 @@ export class Recorder {
     if (unsearched) {
       log.warn(
         fields,
-        `${printable(id)} has a body too large to search for credentials. Check it before you commit it.`,
+        `${printable(id)} has a body too large or too damaged to search for credentials. Check it before you commit it.`,
       );
     }
     // Once for each name: a session cookie comes with every response.

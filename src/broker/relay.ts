@@ -167,8 +167,9 @@ export class Relay {
         log.add(chunk.length, this.#headersAfter === undefined ? undefined : call.upload?.size);
         await collector.add(chunk);
         // With a length, the client is done at the last byte. Without, at the end of the framing.
-        if (collector.size === length) held = chunk;
-        else yield chunk;
+        if (held) yield held;
+        held = collector.size === length ? chunk : undefined;
+        if (!held) yield chunk;
       }
       whole = true;
     } catch (cause) {

@@ -9,8 +9,9 @@ import {
 } from '../exchange/codings.js';
 import { encoded, inspectable, isChecksumHeader } from '../exchange/decoded.js';
 import { getHeader, withHeader, withoutHeaders, withoutHopByHop } from '../exchange/headers.js';
-import { isTextType, mediaType } from '../exchange/media-type.js';
+import { isInspectableType, mediaType } from '../exchange/media-type.js';
 import type { Body, HeaderList, Recording, Response } from '../exchange/types.js';
+import { hasPlaceholder } from '../redaction/placeholder.js';
 import type { Redactor } from '../redaction/redactor.js';
 import type { Call } from './call.js';
 import { renewCookies } from './cookie-lifetimes.js';
@@ -68,6 +69,8 @@ export class Tailor {
     // The key, which holds the decoded body, is kept alive too.
     sizeCalculation: (wire, decoded) => bodySize(wire.body) + bodySize(decoded.body) + 1024,
   });
+  /** Those whose body has been read, and has no placeholder. */
+  #echoless = new WeakSet<Response>();
 
   constructor(private readonly redactor: Redactor) {}
 
@@ -88,8 +91,13 @@ export class Tailor {
   ): Promise<Served> {
     const codings = contentCodings(stored.headers);
     const keepsCoding = codings.length === 0 || this.#keepsCoding(recording, stored, codings, call);
-    const mayEcho = call.secrets.size > 0 && isTextType(mediaType(stored.headers));
+    const mayEcho =
+      call.secrets.size > 0 &&
+      !this.#echoless.has(stored) &&
+      (codings.length > 0 || isInspectableType(mediaType(stored.headers)));
     const readable = mayEcho || !keepsCoding ? await inspectable(stored, partial) : stored;
+    if (mayEcho && Buffer.isBuffer(readable.body) && !hasPlaceholder(readable.body))
+      this.#echoless.add(stored);
     const filled = this.redactor.fill(readable, call.secrets);
     const unchanged = filled.body === readable.body;
 

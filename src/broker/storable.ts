@@ -1,4 +1,4 @@
-import { encoded, inspectable, isChecksumHeader } from '../exchange/decoded.js';
+import { encoded, inspectable, isChecksumHeader, isInspectable } from '../exchange/decoded.js';
 import { isInspectableType, isTextType, mediaType } from '../exchange/media-type.js';
 import type { Exchange, Message, Response, SocketMessage } from '../exchange/types.js';
 import type { Redactor, Secrets } from '../redaction/redactor.js';
@@ -17,8 +17,9 @@ export interface Storable {
   readonly unsearched: boolean;
 }
 
-function isOpaqueText({ body, headers }: Message): boolean {
-  return !Buffer.isBuffer(body) && isInspectableType(mediaType(headers));
+/** For a message that `inspectable` has done what it could with. */
+function isOpaqueText(message: Message): boolean {
+  return !isInspectable(message) && isInspectableType(mediaType(message.headers));
 }
 
 function redactMessages(
@@ -41,11 +42,11 @@ async function storableResponse(
   cut: boolean,
   secrets: Secrets,
   { redactor, wireBytes }: StorableRules,
-): Promise<{ response: Response; issued: readonly string[] }> {
+): Promise<{ response: Response; issued: readonly string[]; opaque?: boolean }> {
   const partial = cut || wire.open === true;
   const readable = await inspectable(wire, partial);
   const { response, issued } = redactor.response(readable, secrets);
-  if (!response.decoded) return { response, issued };
+  if (!response.decoded) return { response, issued, opaque: isOpaqueText(readable) };
 
   const hasChecksum = [...wire.headers, ...(wire.trailers ?? [])].some(([name]) =>
     isChecksumHeader(name),
@@ -76,7 +77,11 @@ export async function storable(
   rules: StorableRules,
 ): Promise<Storable> {
   const { request, error, messages } = exchange;
-  const { response, issued = [] } = exchange.response
+  const {
+    response,
+    issued = [],
+    opaque = false,
+  } = exchange.response
     ? await storableResponse(exchange.response, error !== undefined, secrets, rules)
     : {};
   return {
@@ -88,6 +93,6 @@ export async function storable(
       ...(messages && { messages: redactMessages(messages, rules.redactor, secrets) }),
     },
     issued,
-    unsearched: isOpaqueText(request) || (secrets.size > 0 && !!response && isOpaqueText(response)),
+    unsearched: isOpaqueText(request) || (secrets.size > 0 && opaque),
   };
 }
