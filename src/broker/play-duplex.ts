@@ -46,26 +46,30 @@ async function more(upload: Upload): Promise<void> {
   });
 }
 
-async function toDialogue(id: string, recording: Recording | undefined): Promise<Dialogue[]> {
+async function toDialogue(
+  { call, player }: Stage,
+  id: string,
+  recording: Recording | undefined,
+): Promise<Dialogue[]> {
   if (!recording?.duplex || !recording.response) return [];
-  const { duplex, response } = recording;
+  const { duplex } = recording;
+  const response = player.fill(call, recording.response);
   const asked = await readBody(recording.request.body);
   const answers = response.chunks ? piecesOf(await readBody(response.body), response.chunks) : [];
   return [{ id, recording, result: 'hit', duplex, response, asked, answers }];
 }
 
 /** Each distinct recorded conversation, in the version that is due at this repeat. */
-async function dueDialogues(
-  candidates: readonly Entry[],
-  pass: Pass,
-  catalog: Catalog,
-): Promise<Dialogue[]> {
+async function dueDialogues(stage: Stage, candidates: readonly Entry[]): Promise<Dialogue[]> {
+  const { pass, catalog } = stage;
   const dialogues: Dialogue[] = [];
   for (const entry of candidates) {
     if (!entry.recording.duplex) continue;
     const { key, answers } = pass.cassette.index.answersTo(entry.recording);
     if (answers.length > 1 && (await pass.peek(key, answers)) !== entry) continue;
-    dialogues.push(...(await toDialogue(entry.id, await catalog.whole(pass.cassette, entry))));
+    dialogues.push(
+      ...(await toDialogue(stage, entry.id, await catalog.whole(pass.cassette, entry))),
+    );
   }
   return dialogues;
 }
@@ -160,9 +164,9 @@ async function converse(stage: Stage, first: Dialogue, all: Dialogue[]): Promise
  * once the request is whole, or once it is clear that no recording will answer it.
  */
 export async function playDuplex(stage: Stage): Promise<Reply | undefined> {
-  const { call, upload, pass, catalog, player } = stage;
+  const { call, upload, pass, player } = stage;
   const candidates = pass.cassette.index.withKey(call.request);
-  const dialogues = await dueDialogues(candidates, pass, catalog);
+  const dialogues = await dueDialogues(stage, candidates);
   const mayFit = ({ recording: { request, duplex } }: Entry): boolean =>
     !Buffer.isBuffer(request.body) || upload.follows(request.body, duplex?.requestEnded ?? true);
 

@@ -89,6 +89,11 @@ export class Player {
     return served;
   }
 
+  /** The response with this client's credentials where it echoed the recorded ones. */
+  fill(call: Call, response: Response): Response {
+    return this.redactor.fill(response, call.secrets);
+  }
+
   async #delay(call: Call, { waitMs = 0 }: Recording): Promise<void> {
     if (this.latency === 'none') return;
     await pause(this.latency === 'recorded' ? waitMs : this.latency, call.live.signal);

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { test } from 'node:test';
-import { status } from '@grpc/grpc-js';
+import { Metadata, status } from '@grpc/grpc-js';
 import { WebSocket } from 'ws';
 import { connect } from '../support/either-way.js';
 import { grpcOrigin, outcome } from '../support/grpc.js';
@@ -82,4 +82,26 @@ test("a gRPC stream fails with the way out if the origin won't repeat what was p
   assert.equal(code, status.NOT_FOUND);
   assert.match(details, /POST http:\/\/.* Record it with --mode record/);
   assert.equal(await proxy.getRecordingCount(), 1);
+});
+
+test('a gRPC stream gets back the credential that it echoed', async (t) => {
+  const key = 'made-up-key-0123456789';
+  const greet = (call) => {
+    call.write(call.metadata.get('x-api-key')[0]);
+    call.on('data', () => {}).on('end', () => call.end());
+  };
+  const origin = await grpcOrigin(t, { chat: greet }, { secure: false });
+  const proxy = await startProxy(t);
+  const metadata = new Metadata();
+  metadata.set('x-api-key', key);
+  for (const result of ['recorded', 'hit']) {
+    const client = origin.client(proxy);
+    const { messages } = await outcome(() => {
+      const call = client.chat(metadata);
+      return call.on('data', () => call.end());
+    });
+    client.close();
+    assert.deepEqual(messages, [key]);
+    assert.equal((await proxy.journal()).at(-1).result, result);
+  }
 });
