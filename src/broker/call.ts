@@ -3,7 +3,7 @@ import { bodySize, EMPTY_BODY, toLiveBody } from '../exchange/body.js';
 import { inspectable } from '../exchange/decoded.js';
 import { getHeader } from '../exchange/headers.js';
 import { LIMITS } from '../exchange/limits.js';
-import type { LiveRequest, Spool } from '../exchange/live.js';
+import type { LiveRequest, Signal, Spool } from '../exchange/live.js';
 import { isDuplexType, mediaType } from '../exchange/media-type.js';
 import { isSameRequest } from '../exchange/same-request.js';
 import type { Body, Exchange, Request } from '../exchange/types.js';
@@ -46,6 +46,8 @@ export class Call {
   secrets!: Secrets;
   /** Set where the body is passed on as it arrives, rather than read first. */
   upload: Upload | undefined;
+  /** Takes over from the request's own signal, which ends with a WebSocket's handshake. */
+  socketSignal: Signal | undefined;
   /** Run when the call finishes. */
   onFinish: ((ending: Ending) => void) | undefined;
   #clock = performance.now();
@@ -68,12 +70,12 @@ export class Call {
 
   /** The request for the origin, exactly as the client sent it. */
   get outgoing(): LiveRequest {
-    const { method, uri, headers, signal } = this.live;
+    const { method, uri, headers } = this.live;
     return {
       method,
       uri,
       headers,
-      signal,
+      signal: this.socketSignal ?? this.live.signal,
       body: this.upload?.stream() ?? toLiveBody(this.#body),
       trailers: this.live.trailers && (() => this.live.trailers?.()),
     };

@@ -84,7 +84,7 @@ class Conversation {
     const frames = client[Symbol.asyncIterator]();
     const miss = await this.#talk(client, frames);
     const { takeOver } = this.ways;
-    if (miss && takeOver) return takeOverSocket(takeOver, client, this.#raw, frames);
+    if (miss && takeOver) return takeOverSocket(this.call, takeOver, client, this.#raw, frames);
     const ending = endingOf(this.take, 101, this.#sentBytes);
     const outcome = { ...this.take.recording, messages: this.#said };
     if (!miss) return this.call.finish({ ...ending, outcome });

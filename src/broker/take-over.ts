@@ -4,12 +4,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { readBody } from '../exchange/body.js';
 import type { Peer, Reply } from '../exchange/live.js';
 import type { Chunk, Frame, HeaderList, Recording } from '../exchange/types.js';
+import type { Call } from './call.js';
 
 /** Forwards the call afresh and records it. `amend` may change the recording, or turn it down. */
 export type TakeOver = (amend?: (recording: Recording) => Recording | undefined) => Promise<Reply>;
 
 /** How long the origin gets to send a message that the recording had before the client's next. */
 const CATCH_UP_MS = 2000;
+const FRAMES_AHEAD = 16;
 
 /** A client's message, and how many server messages it had been sent by then. */
 export interface Said {
@@ -43,14 +45,42 @@ function fromTheStart(client: Peer, said: readonly Said[], rest: AsyncIterator<F
   };
 }
 
+/** Reads a few frames ahead, to learn of the client's close while nobody else is listening. */
+function readAhead(source: AsyncIterator<Frame>, onClose: () => void): AsyncIterator<Frame> {
+  const ahead: Promise<IteratorResult<Frame>>[] = [];
+  let taken = false;
+  function read(): void {
+    if (taken || ahead.length >= FRAMES_AHEAD) return;
+    const next = source.next();
+    ahead.push(next);
+    void next.then(({ done, value }) => (done || value.type === 'close' ? onClose() : read()));
+  }
+  read();
+  return {
+    next() {
+      taken = true;
+      return ahead.shift() ?? source.next();
+    },
+  };
+}
+
 export async function takeOverSocket(
+  call: Call,
   takeOver: TakeOver,
   client: Peer,
   said: readonly Said[],
   rest: AsyncIterator<Frame>,
 ): Promise<void> {
+  const left = new AbortController();
+  call.socketSignal = left.signal;
+  let accepted = false;
+  // What a client said before it closed should still reach an origin that answers soon.
+  const frames = readAhead(rest, () =>
+    setTimeout(() => accepted || left.abort(), CATCH_UP_MS).unref(),
+  );
   const reply = await takeOver();
-  if (reply.converse) return reply.converse(fromTheStart(client, said, rest));
+  accepted = reply.converse !== undefined;
+  if (reply.converse) return reply.converse(fromTheStart(client, said, frames));
   await readBody(reply.body).catch(() => {});
   // Bad gateway, in IANA's registry of close codes.
   await client.send({

@@ -69,3 +69,15 @@ test("a live responder's silent stream is stored when its client leaves", async 
   await proxy.stop();
   assert.equal(await proxy.getRecordingCount(), 1);
 });
+
+test('stop does not wait for an origin that is slow to take over a WebSocket', async (t) => {
+  let asked = 0;
+  const verifyClient = (_info, accept) => ++asked === 1 && accept(true);
+  const origin = await socketOrigin(t, echo, { verifyClient });
+  const proxy = await startProxy(t, { drainTimeout: 0, upstreamTimeout: '1h' });
+  await recordEcho(proxy, origin.url, 'a');
+  (await say(proxy, origin.url, 'b')).send('c');
+  await until(() => asked === 2);
+  await proxy.stop();
+  assert.match((await proxy.journal()).at(-1).problem, /client left/);
+});
