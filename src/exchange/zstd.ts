@@ -4,7 +4,7 @@ import zlib from 'node:zlib';
 
 interface NativeZstd {
   createZstdCompress?(options: { flush?: number }): Transform;
-  createZstdDecompress?(): Transform;
+  createZstdDecompress?(options: { finishFlush?: number }): Transform;
 }
 
 const native = zlib as NativeZstd;
@@ -46,7 +46,8 @@ function asksForHugeWindow(frame: Buffer): boolean {
 }
 
 export async function createZstdDecoder(start: Buffer, partial: boolean): Promise<Transform> {
-  if (native.createZstdDecompress) return native.createZstdDecompress();
+  if (native.createZstdDecompress)
+    return native.createZstdDecompress(partial ? { finishFlush: ZSTD_FLUSH } : {});
   if (asksForHugeWindow(start)) throw new Error('The zstd window is too large');
   const { Decompress } = await import('fzstd');
   const decompress = new Decompress((data) => {
