@@ -1,6 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import type { Command } from 'commander';
 import { Authority } from '../ca/authority.js';
+import { UsageError } from '../errors.js';
 import type { InstallOptions } from './ca-install.js';
 import { addOptions, settingsFrom } from './flags.js';
 
@@ -15,6 +16,7 @@ export function define(program: Command): void {
     .description('create the CA if needed, and print the path of its certificate')
     .option('--json', 'print its path, subject, fingerprint and expiry as JSON')
     .addHelpText('after', EXAMPLES)
+    .allowExcessArguments()
     .action(print);
   addOptions(ca, ['caDir']);
 
@@ -26,6 +28,7 @@ export function define(program: Command): void {
     const command = ca
       .command(action)
       .description(description)
+      .allowExcessArguments(false)
       .option('--dry-run', 'only say what would change')
       .option('--no-system', "leave the system's store alone")
       .option('--no-browsers', 'leave the stores of Chromium and Firefox on Linux alone')
@@ -40,6 +43,9 @@ export function define(program: Command): void {
 }
 
 async function print(options: { json?: boolean }, command: Command): Promise<void> {
+  const [stray] = command.args;
+  if (stray !== undefined)
+    throw new UsageError(`Unknown command "ca ${stray}". Use ca, ca install or ca uninstall.`);
   const { certPath, certPem } = await Authority.open((await settingsFrom(command)).caDir);
   if (!options.json) return console.log(certPath);
   const { subject, fingerprint256, validTo } = new X509Certificate(certPem);

@@ -108,3 +108,15 @@ test('uninstall makes no CA where there is none', async () => {
   assert.match(stderr, /There is no .*ca\.crt\. Name the CA's folder with --ca-dir/);
   assert.ok(!existsSync(caDir));
 });
+
+test('a mistyped ca command names the ones there are', async () => {
+  const { code, stderr } = await ca(['instal', '--json']);
+  assert.equal(code, 2);
+  assert.match(stderr, /"ca instal".*ca install or ca uninstall/);
+});
+
+test('ca install refuses a stray argument', async () => {
+  const { code, stderr } = await ca(['install', 'other.crt', '--dry-run', '--no-system']);
+  assert.equal(code, 2);
+  assert.match(stderr, /too many arguments/);
+});
