@@ -24,7 +24,7 @@ export class Broker {
 
   /** In `replay` unless told otherwise. Every other mode needs the `liveResponder` option. */
   static async fromStore(store: Store, options: Omit<Options, 'store'> = {}): Promise<Broker> {
-    const broker = new Broker(store, { ...options, store });
+    const broker = new Broker(store, { ...options, store: store ?? '' });
     await broker.#core.open();
     return broker;
   }

@@ -20,7 +20,7 @@ export class WebReplayProxy {
 
   /** In `replay` unless told otherwise, and already loaded: the store's errors come through. */
   static fromStore(store: Store, options: Omit<Options, 'store'> = {}): Promise<WebReplayProxy> {
-    return WebReplayProxy.#loaded({ ...options, store });
+    return WebReplayProxy.#loaded({ ...options, store: store ?? '' });
   }
 
   /** Like `fromStore`, for recordings in one JSON file. */
@@ -28,9 +28,10 @@ export class WebReplayProxy {
     path: string,
     options: Omit<Options, 'store' | 'cassetteFile'> = {},
   ): Promise<WebReplayProxy> {
-    return WebReplayProxy.#loaded({ ...options, cassetteFile: path });
+    return WebReplayProxy.#loaded({ ...options, cassetteFile: path ?? '' });
   }
 
+  /** A store or path that is missing comes as '', which is refused rather than given its default. */
   static async #loaded(options: Options): Promise<WebReplayProxy> {
     const proxy = new WebReplayProxy({ ...options, mode: options.mode ?? 'replay' });
     await proxy.#daemon.broker.open();

@@ -118,6 +118,9 @@ test('wrong options and requests are named', async () => {
   assert.throws(() => new WebReplayProxy({ workers: 2 }), /belongs to the command/);
   const proxy = new WebReplayProxy({ store: 'memory', mode: 'replay' });
   assert.throws(() => proxy.port, /Call start\(\) first/);
+  await assert.rejects(WebReplayProxy.fromStore(), /methods of a Store/);
+  await assert.rejects(Broker.fromStore(), /methods of a Store/);
+  await assert.rejects(proxy.execute(), /absolute/);
   await assert.rejects(proxy.execute({ uri: '/users' }), /absolute/);
   await assert.rejects(proxy.execute({ uri, headers: { A: 'b\r\nC: d' } }), /header "A"/);
 });

@@ -39,13 +39,8 @@ function checkedHeaders(init: RequestInput['headers']): HeaderList {
   return withoutHopByHop(headers);
 }
 
-export function toLiveRequest({
-  method = 'GET',
-  uri,
-  headers: init,
-  body = EMPTY_BODY,
-  cassette,
-}: RequestInput): LiveRequest {
+export function toLiveRequest(request: RequestInput | undefined): LiveRequest {
+  const { method = 'GET', uri, headers: init, body = EMPTY_BODY, cassette } = request ?? {};
   if (typeof uri !== 'string' || !splitUri(uri) || isWebSocketUri(uri.toLowerCase())) {
     throw new UsageError(
       'The uri must be an absolute http or https URL, such as https://example.com/users.',

@@ -55,6 +55,16 @@ async function discard(body: LiveResponse['body']): Promise<void> {
   }
 }
 
+/** Reads what is left of a body whose origin has been let go, and tells whether that was all. */
+async function reachesEnd(next: () => Promise<Buffer | undefined>): Promise<boolean> {
+  try {
+    while (await next());
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** Takes one call to the origin, and its response back to the client as it arrives. */
 export class Relay {
   #earlyHints: HeaderList[] = [];
@@ -158,14 +168,22 @@ export class Relay {
     const log = new ChunkLog(head.headers);
     const length = Number(getHeader(head.headers, 'content-length'));
     destiny.onStreaming?.(log.declared);
+    const rest = source[Symbol.asyncIterator]();
+    /** The next chunk, noted for the recording, or undefined at the end. */
+    const next = async (): Promise<Buffer | undefined> => {
+      const { done, value } = await rest.next();
+      if (done) return undefined;
+      if (value.length === 0) return next();
+      log.add(value.length, this.#headersAfter === undefined ? undefined : call.upload?.size);
+      await collector.add(value);
+      return value;
+    };
     let held: Buffer | undefined;
     let whole = false;
+    let broke = false;
     let error: Failure | undefined;
     try {
-      for await (const chunk of source) {
-        if (chunk.length === 0) continue;
-        log.add(chunk.length, this.#headersAfter === undefined ? undefined : call.upload?.size);
-        await collector.add(chunk);
+      for (let chunk = await next(); chunk; chunk = await next()) {
         // With a length, the client is done at the last byte. Without, at the end of the framing.
         if (held) yield held;
         held = collector.size === length ? chunk : undefined;
@@ -173,8 +191,12 @@ export class Relay {
       }
       whole = true;
     } catch (cause) {
+      broke = true;
       if (!call.live.signal?.aborted) error = failureOf(cause);
     } finally {
+      // A client that wanted only the status may leave after all of the body has come to us.
+      if (!whole && !broke && call.live.signal?.aborted) whole = await reachesEnd(next);
+      if (!whole) await rest.return?.().catch(() => {});
       const left = !whole && !error;
       const { chunks } = log;
       const body = await collector.finish();

@@ -29,7 +29,7 @@ export async function* select(store: Store, selection: Selection = {}): AsyncGen
   }
 }
 
-export function byTime(a: StoredRecording, b: StoredRecording): number {
+function byTime(a: StoredRecording, b: StoredRecording): number {
   return (a.recording.recordedAt ?? 0) - (b.recording.recordedAt ?? 0) || byTurn(a, b);
 }
 

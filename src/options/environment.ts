@@ -1,7 +1,7 @@
 import type { Source } from './resolve.js';
 import { kebabCase, NEGATIONS, OPTIONS, type OptionName } from './table.js';
 
-export function variableOf(key: string): string {
+function variableOf(key: string): string {
   return `WEBREPLAY_${kebabCase(key).replaceAll('-', '_').toUpperCase()}`;
 }
 

@@ -23,7 +23,7 @@ export function timedOut(who: string, what: string, ms: number): OriginError {
   return new OriginError({ kind: 'timeout', code: 'ETIMEDOUT', message });
 }
 
-export function closedEarly(who: string): OriginError {
+function closedEarly(who: string): OriginError {
   const message = `The ${who} closed the connection without answering; see its log for why.`;
   return networkError('ECONNRESET', message);
 }

@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
+import net from 'node:net';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { control, open, send } from '../support/client.js';
+import { startDaemon } from '../support/daemon.js';
 import { startProxy } from '../support/proxy.js';
 import { readRecordings, recordingNames, scratch } from '../support/scratch.js';
 import { RESET, startScriptedOrigin } from '../support/scripted-origin.js';
@@ -120,6 +122,21 @@ test('a download that the client abandons is not stored', async (t) => {
   const [entry] = await until(async () => (await proxy.journal()).length > 0 && proxy.journal());
   assert.match(entry.problem, /client left/);
   assert.equal(await proxy.getRecordingCount(), 0);
+});
+
+test('a response that had all arrived is stored, though the client wanted only its status', async (t) => {
+  const chunks = '1\r\nx\r\n'.repeat(900);
+  const origin = await startScriptedOrigin(t, ({ socket }) =>
+    socket.write(`HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n${chunks}0\r\n\r\n`),
+  );
+  // In a process of its own, so that the client can leave while it is still writing.
+  const proxy = await startDaemon(t);
+  const socket = net.connect(proxy.port, '127.0.0.1');
+  socket.write(`GET ${origin.url}/ HTTP/1.1\r\nHost: a\r\n\r\n`);
+  await once(socket, 'data');
+  socket.resetAndDestroy();
+  await until(async () => (await control(proxy, 'GET', 'journal')).json.entries.length > 0);
+  assert.equal(await seen(proxy, `${origin.url}/`), `hit 200 ${'x'.repeat(900)}`);
 });
 
 function backdate(dir) {

@@ -1,7 +1,7 @@
 // Calls the control routes. The token travels only in the Authorization header.
 const TOKEN_KEY = 'webreplay-token';
 
-export class ApiError extends Error {
+class ApiError extends Error {
   /** `status` is 0 where the daemon could not be reached. */
   constructor(
     readonly status: number,
