@@ -10,7 +10,7 @@ import { blob } from './support/blob.js';
 import { origin, webreplay } from './support/contestants.js';
 import { atMost, figure } from './support/figures.js';
 import { writeRecordings } from './support/items.js';
-import { handshake } from './support/load.js';
+import { handshake, hits, load } from './support/load.js';
 import { using } from './support/processes.js';
 
 const MEBIBYTES = 1024;
@@ -38,6 +38,8 @@ async function transfer(port, authority, path, body) {
 }
 
 async function both(server, authority, result, expected) {
+  // The first contact with any origin loads the root certificates, which has nothing to do with size.
+  await load(server.port, authority, hits(1), { requests: 1 });
   // In a thread, so that this one's hashing doesn't count against the proxy.
   const prober = new Worker(new URL('./support/prober.js', import.meta.url), {
     workerData: server.port,
