@@ -42,7 +42,7 @@ export class RecordingsView implements View {
       clearTimeout(this.#typing);
       this.#typing = setTimeout(() => this.#load(), TYPING_MS);
     },
-    onSubmit: () => this.#load(0),
+    onSubmit: () => this.#enterList(),
   });
   readonly #total = h('span', { class: 'dim', role: 'status' });
   readonly #clear = button('Delete all', () => this.#deleteAll(), { class: 'button danger' });
@@ -83,6 +83,15 @@ export class RecordingsView implements View {
   tick({ cassette }: Status): void {
     this.#picker.show(cassette);
     this.#pages?.refresh();
+  }
+
+  /** At once if the rows are there, or the next key would still go to the filter. */
+  #enterList(): void {
+    const pages = this.#pages;
+    if (pages?.filter === this.#filter.value.trim() && pages.length > 0) {
+      this.#list.select(0);
+      this.#list.element.focus();
+    } else this.#load(0);
   }
 
   #load(select?: string | number): void {
