@@ -28,10 +28,16 @@ async function openElsewhere(dir, { before = '', after = '' } = {}) {
   return (await exec(process.execPath, ['--input-type=module', '-e', script, dir])).stdout;
 }
 
-/** Permissions don't bind root, so it becomes nobody. */
+/**
+ * Permissions don't bind root, so it becomes nobody. That user may be unable to read the checkout,
+ * so root first makes a CA, which loads all the code.
+ */
 function openUnprivileged(dir) {
   chmodSync(dirname(dir), 0o755);
-  return openElsewhere(dir, { before: 'if (process.getuid() === 0) process.setuid(65534)' });
+  const before = `
+    await Authority.open(${JSON.stringify(scratch())});
+    if (process.getuid() === 0) process.setuid(65534)`;
+  return openElsewhere(dir, { before });
 }
 
 function makeReadOnly(t, dir) {
