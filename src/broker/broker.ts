@@ -11,7 +11,8 @@ import { CacheMode } from './cache-mode.js';
 import { Call, type CallContext } from './call.js';
 import { Catalog } from './catalog.js';
 import { Decision } from './decision.js';
-import { toLiveRequest, toPlainResponse } from './execute.js';
+import { toLiveRequest } from './execute.js';
+import { Executions } from './executions.js';
 import type { Entry } from './loaded-cassette.js';
 import { Lookup } from './lookup.js';
 import { isRecordingMode, type Mode } from './mode.js';
@@ -51,6 +52,7 @@ export class Broker {
   readonly #calls: CallContext;
   readonly #recorder: Recorder;
   readonly #decision: Decision;
+  readonly #executions: Executions;
 
   constructor(
     settings: Settings,
@@ -65,6 +67,7 @@ export class Broker {
     const reports = new Reports(log);
     const onStoreError = (): void => void reports.counts.storeErrors++;
     this.#reports = reports;
+    this.#executions = new Executions(settings.drainTimeout);
     this.#calls = { redactor, createSpool, report: (report) => this.#finish(report) };
     this.passes = new Passes(
       this.catalog,
@@ -144,7 +147,7 @@ export class Broker {
   async execute(request: RequestInput): Promise<PlainResponse> {
     const live = toLiveRequest(request);
     await this.open();
-    return toPlainResponse(await this.respond(live));
+    return this.#executions.run(live, (cuttable) => this.respond(cuttable));
   }
 
   /** Never rejects. */
@@ -208,7 +211,7 @@ export class Broker {
   /** Waits for the requests in flight, whose clients should be gone or done. */
   async idle(): Promise<void> {
     while (this.#changing) await this.#changing;
-    await this.#reports.idle();
+    await this.#executions.drain(this.#reports.idle());
   }
 
   async settle(): Promise<void> {

@@ -1,4 +1,4 @@
-import type { Signal } from '../exchange/live.js';
+import type { LiveRequest, Signal } from '../exchange/live.js';
 import type { Settings } from '../options/settings.js';
 
 export type Latency = Settings['latency'];
@@ -18,9 +18,9 @@ export async function pause(ms: number, signal: Signal | undefined): Promise<voi
   });
 }
 
-/** Resolves when the client leaves, or at once if there is no way to tell. */
-export async function clientLeaves(signal: Signal | undefined): Promise<void> {
-  if (!signal || signal.aborted) return;
+/** Resolves when the client leaves, or at once if it never would or there is no way to tell. */
+export async function clientLeaves({ signal, awaitsEnd }: LiveRequest): Promise<void> {
+  if (awaitsEnd || !signal || signal.aborted) return;
   await new Promise<void>((resolve) => signal.addEventListener('abort', () => resolve()));
 }
 

@@ -151,7 +151,7 @@ async function converse(stage: Stage, first: Dialogue, all: Dialogue[]): Promise
     }
     if (miss) return;
     if (current.recording.error) throw new OriginError(current.recording.error);
-    if (current.response.open) await clientLeaves(signal);
+    if (current.response.open) await clientLeaves(call.live);
   }
 
   const trailers = (): HeaderList | undefined =>

@@ -136,6 +136,6 @@ export class Player {
       call.finish({ ...endingOf(take, served.statusCode, sent), problem: error?.message });
     }
     if (error) throw new OriginError(error);
-    if (served.open) await clientLeaves(signal);
+    if (served.open) await clientLeaves(call.live);
   }
 }

@@ -32,6 +32,8 @@ export interface LiveRequest extends LiveMessage {
   readonly cassette?: string;
   /** Aborts when the client leaves. May be made on first use, so a plain hit never reads it. */
   readonly signal?: Signal;
+  /** The caller reads the whole body, so a replayed stream must not stay open. */
+  readonly awaitsEnd?: boolean;
   /** Passes a 103 on to the client. */
   readonly earlyHints?: (headers: HeaderList) => void;
 }
