@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { test } from 'node:test';
+import { mock, test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import * as api from '../dist/index.js';
+import { storeContract } from '../dist/testing/index.js';
 import { send } from './support/client.js';
 import { json, startOrigin } from './support/origin.js';
 import { startProxy } from './support/proxy.js';
@@ -111,7 +113,46 @@ test('when saving fails the response still comes, and stop says so', async () =>
   await assert.rejects(proxy.stop(), /bucket is full/);
 });
 
+test('a stop lets execute finish, but cuts one that would never end', async (t) => {
+  let arrived = 0;
+  const origin = await startOrigin(t, (req, res) => {
+    arrived++;
+    if (req.url === '/slow') setTimeout(() => json(res, 'done'), 50);
+    if (req.url === '/endless')
+      res.writeHead(200, { 'Content-Type': 'text/event-stream' }).write('data: 1\n\n');
+  });
+  const store = new MemoryStore();
+  const proxy = new WebReplayProxy({ store, mode: 'record', drainTimeout: 1000 });
+  const ask = (path) => proxy.execute({ uri: origin.url + path });
+  const slow = ask('/slow');
+  const cut = ['/endless', '/silent'].map((path) =>
+    assert.rejects(ask(path), /raise drainTimeout/),
+  );
+  while (arrived < 3) await sleep(5);
+  await proxy.stop();
+  await Promise.all(cut);
+  assert.equal(`${(await slow).body}`, '"done"');
+
+  await proxy.setMode('replay');
+  assert.equal(`${(await ask('/endless')).body}`, 'data: 1\n\n');
+  assert.deepEqual([(await ask('/slow')).result, (await ask('/silent')).result], ['hit', 'miss']);
+  await proxy.stop();
+});
+
+test('a broker closes though its live responder never answers', async () => {
+  const liveResponder = mock.fn(() => new Promise(() => {}));
+  const options = { mode: 'cache', drainTimeout: 10, liveResponder };
+  const broker = await Broker.fromStore(new MemoryStore(), options);
+  const cut = [1, 2].map(() => assert.rejects(broker.execute({ uri }), /was cut/));
+  while (liveResponder.mock.callCount() === 0) await sleep(5);
+  await broker.close();
+  await Promise.all(cut);
+});
+
 test('wrong options and requests are named', async () => {
+  assert.throws(() => new api.FileStore(), /FileStore needs the path of a folder/);
+  assert.throws(() => new api.CassetteFileStore(''), /needs the path of a file/);
+  assert.throws(() => storeContract(test), /Call it as storeContract/);
   assert.throws(() => new WebReplayProxy({ mode: 'sideways' }), /Unknown mode "sideways"/);
   assert.throws(() => new WebReplayProxy({ cadir: 'x' }), /Did you mean caDir\?/);
   assert.throws(() => new WebReplayProxy({ store: {} }), /methods of a Store/);

@@ -1,4 +1,4 @@
-import { basename, dirname, resolve } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { messageOf } from '../errors.js';
 import type { Recording, StoredRecording } from '../exchange/types.js';
 import { probeWritable } from './file/atomic.js';
@@ -6,6 +6,7 @@ import { CassetteFile } from './file/cassette-file.js';
 import { diskError } from './file/disk-errors.js';
 import { namesIn } from './file/entries.js';
 import { keepPolling } from './file/poller.js';
+import { storePath } from './file/store-path.js';
 import { removeLeftovers } from './file/temp-files.js';
 import { putEntry } from './format/collection.js';
 import { type BodyFormat, writeRecording } from './format/write.js';
@@ -30,7 +31,8 @@ export class CassetteFileStore implements Store {
 
   constructor(path: string, { bodyFormat = 'auto' }: CassetteFileStoreOptions = {}) {
     this.#bodyFormat = bodyFormat;
-    this.#file = new CassetteFile(resolve(path), (change) => {
+    const file = storePath(path, 'CassetteFileStore needs the path of a file');
+    this.#file = new CassetteFile(file, (change) => {
       if (this.#listed.has(change.cassette)) this.#listeners.tell(change);
     });
   }

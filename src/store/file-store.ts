@@ -1,5 +1,4 @@
 import { opendirSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { codeOf } from '../errors.js';
 import type { Recording, StoredRecording } from '../exchange/types.js';
 import { probeWritable } from './file/atomic.js';
@@ -9,6 +8,7 @@ import { FolderReader } from './file/folder-reader.js';
 import { FolderWriter, type WriteOptions } from './file/folder-writer.js';
 import { Pace } from './file/pace.js';
 import { keepPolling } from './file/poller.js';
+import { storePath } from './file/store-path.js';
 import type { BodyFormat } from './format/write.js';
 import { Listeners } from './listeners.js';
 import type { Naming } from './naming.js';
@@ -30,7 +30,7 @@ export class FileStore implements Store {
   #stopPolling: (() => void) | undefined;
 
   constructor(dir: string, { naming = 'readable', bodyFormat = 'auto' }: FileStoreOptions = {}) {
-    this.#root = resolve(dir);
+    this.#root = storePath(dir, 'FileStore needs the path of a folder');
     this.#options = { naming, bodyFormat };
   }
 

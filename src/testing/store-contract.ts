@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { UsageError } from '../errors.js';
 import { LIMITS } from '../exchange/limits.js';
 import type { Recording } from '../exchange/types.js';
 import type { Store, StoreChange } from '../store/store.js';
@@ -17,8 +18,11 @@ type SharedCheck = (store: Store, other: Store) => Promise<void>;
 /** Declares the tests that every store must pass. `test` is that of node:test, Vitest or Jest. */
 export function storeContract<S extends Store>(
   test: (name: string, run: () => Promise<void>) => unknown,
-  { create, reopen }: StoreContractOptions<S>,
+  options: StoreContractOptions<S>,
 ): void {
+  if (typeof test !== 'function' || typeof options?.create !== 'function')
+    throw new UsageError('Call it as storeContract(test, { create: () => new YourStore() }).');
+  const { create, reopen } = options;
   for (const [name, check] of Object.entries(CHECKS))
     test(name, async () => whileOpen(await create(), check));
   if (!reopen) return;
