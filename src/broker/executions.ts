@@ -1,4 +1,5 @@
 import { WebReplayError } from '../errors.js';
+import { Departure } from '../exchange/departure.js';
 import type { LiveRequest, Reply } from '../exchange/live.js';
 import type { PlainResponse } from '../exchange/plain.js';
 import { UnderWay } from '../exchange/under-way.js';
@@ -6,7 +7,7 @@ import { toPlainResponse } from './execute.js';
 
 /** The library's requests in flight. They have no socket whose closing would end them at a stop. */
 export class Executions {
-  readonly #underWay = new UnderWay<AbortController>();
+  readonly #underWay = new UnderWay<Departure>();
 
   constructor(private readonly drainMs: number) {}
 
@@ -14,15 +15,14 @@ export class Executions {
     request: LiveRequest,
     respond: (request: LiveRequest) => Promise<Reply>,
   ): Promise<PlainResponse> {
-    const controller = new AbortController();
-    const { signal } = controller;
-    this.#underWay.add(controller);
+    const signal = new Departure();
+    this.#underWay.add(signal);
     try {
       return await respond({ ...request, signal, awaitsEnd: true })
         .then(toPlainResponse)
         .finally(() => signal.throwIfAborted());
     } finally {
-      this.#underWay.delete(controller);
+      this.#underWay.delete(signal);
     }
   }
 
@@ -32,7 +32,7 @@ export class Executions {
       const reason = new WebReplayError(
         `The request was cut, as it had not finished ${this.drainMs} ms after the stop. Await it first, or raise drainTimeout.`,
       );
-      for (const controller of this.#underWay.all()) controller.abort(reason);
+      for (const signal of this.#underWay.all()) signal.abort(reason);
     }, this.drainMs);
     await idle.finally(() => clearTimeout(timer));
   }

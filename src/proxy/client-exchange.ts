@@ -1,10 +1,10 @@
 import { messageOf } from '../errors.js';
 import { EMPTY_BODY, isBodiless } from '../exchange/body.js';
+import { Departure } from '../exchange/departure.js';
 import { getHeader } from '../exchange/headers.js';
 import type { Reply, Signal } from '../exchange/live.js';
 import type { HeaderList } from '../exchange/types.js';
 import type { Activity, Connection } from './connection.js';
-import { Departure } from './departure.js';
 import { refusal } from './refusal.js';
 import type { RequestBody } from './request-body.js';
 

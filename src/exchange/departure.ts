@@ -1,4 +1,4 @@
-import type { Signal } from '../exchange/live.js';
+import type { Signal } from './live.js';
 
 /** Tells that a client has left. In Node 20 an AbortController is a native object, and slow to make. */
 export class Departure implements Signal {
@@ -9,8 +9,8 @@ export class Departure implements Signal {
     return this.reason !== undefined;
   }
 
-  abort(): void {
-    this.reason ??= new DOMException('The client has left.', 'AbortError');
+  abort(reason?: Error): void {
+    this.reason ??= reason ?? new DOMException('The client has left.', 'AbortError');
     for (const listener of this.#listeners.splice(0)) listener();
   }
 
