@@ -2,7 +2,6 @@ import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { mock, test } from 'node:test';
-import { setTimeout as sleep } from 'node:timers/promises';
 import * as api from '../dist/index.js';
 import { storeContract } from '../dist/testing/index.js';
 import { send } from './support/client.js';
@@ -10,7 +9,7 @@ import { json, startOrigin } from './support/origin.js';
 import { startProxy } from './support/proxy.js';
 import { scratch } from './support/scratch.js';
 import { sharedCaDir } from './support/shared-ca.js';
-import { exec } from './support/tools.js';
+import { exec, until } from './support/tools.js';
 
 const { Broker, MemoryStore, WebReplayProxy } = api;
 const uri = 'https://api.test/users';
@@ -128,7 +127,7 @@ test('a stop lets execute finish, but cuts one that would never end', async (t) 
   const cut = ['/endless', '/silent'].map((path) =>
     assert.rejects(ask(path), /raise drainTimeout/),
   );
-  while (arrived < 3) await sleep(5);
+  await until(() => arrived >= 3);
   await proxy.stop();
   await Promise.all(cut);
   assert.equal(`${(await slow).body}`, '"done"');
@@ -144,7 +143,7 @@ test('a broker closes though its live responder never answers', async () => {
   const options = { mode: 'cache', drainTimeout: 10, liveResponder };
   const broker = await Broker.fromStore(new MemoryStore(), options);
   const cut = [1, 2].map(() => assert.rejects(broker.execute({ uri }), /was cut/));
-  while (liveResponder.mock.callCount() === 0) await sleep(5);
+  await until(() => liveResponder.mock.callCount() > 0);
   await broker.close();
   await Promise.all(cut);
 });
